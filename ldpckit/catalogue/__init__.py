@@ -1,0 +1,1 @@
+"""Codes by name or from a file, and progressive edge growth."""

@@ -1,0 +1,102 @@
+"""The `ldpckit` program: its commands, and how it ends when something goes wrong."""
+
+import os
+import sys
+import warnings
+from importlib import import_module
+from typing import Annotated, Any
+
+import typer
+
+import ldpckit
+from ldpckit.cli.console import note
+from ldpckit.errors import LdpcError
+
+# Each is a module here, with a function of the same name.
+COMMANDS = (
+    "decode",
+    "encode",
+    "simulate",
+    "plot",
+    "tune",
+    "reproduce",
+    "info",
+    "cycles",
+    "convert",
+    "peg",
+    "codes",
+    "decoders",
+)
+_BAD_INPUT, _INTERRUPTED, _CLOSED_PIPE = 2, 130, 141
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"ldpckit {ldpckit.__version__} ({ldpckit.kernel_info()['isa']})")
+        raise typer.Exit
+
+
+def _program(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version",
+            callback=_show_version,
+            is_eager=True,
+            help="Show the version and the instruction set in use.",
+        ),
+    ] = False,
+) -> None:
+    """Fast LDPC decoding with reweighted belief propagation. Try: ldpckit decode --algo vfap"""
+
+
+def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
+    """The Typer application, with these commands."""
+    app = typer.Typer(
+        callback=_program,
+        no_args_is_help=True,
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode="rich",
+    )
+    for name in commands:
+        app.command(name)(getattr(import_module(f"ldpckit.cli.{name}"), name))
+    return app
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    note(f"Warning: {message}", style="yellow")
+
+
+def _drop_unwritten_output() -> None:
+    # Otherwise Python tries to flush it again at exit, and complains.
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the program, and exit with its status."""
+    arguments = sys.argv[1:] if arguments is None else arguments
+    try:
+        # Importing only the command that was asked for shortens the start.
+        app = build_app((arguments[0],) if arguments and arguments[0] in COMMANDS else COMMANDS)
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            try:
+                app(arguments, prog_name="ldpckit")
+            finally:
+                sys.stdout.flush()
+    except LdpcError as error:
+        note(f"Error: {error}", style="red")
+        sys.exit(_BAD_INPUT)
+    except MemoryError:
+        note("Error: not enough memory. Try a smaller code or fewer frames.", style="red")
+        sys.exit(_BAD_INPUT)
+    except KeyboardInterrupt:
+        sys.exit(_INTERRUPTED)
+    except BrokenPipeError:
+        _drop_unwritten_output()
+        sys.exit(_CLOSED_PIPE)
+    except OSError as error:
+        note(f"Error: {error.filename or 'input or output'}: {error.strerror}.", style="red")
+        _drop_unwritten_output()
+        sys.exit(_BAD_INPUT)

@@ -1,0 +1,1 @@
+"""A binary linear code, its algebra and its encoder."""

@@ -1,0 +1,1 @@
+"""Girth and exact counts of short cycles."""

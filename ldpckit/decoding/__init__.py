@@ -1,0 +1,1 @@
+"""The decoder, its result, and the registry of plugins."""

@@ -1,0 +1,1 @@
+"""The compiled message loops, and the choice of instruction set."""

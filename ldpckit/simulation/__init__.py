@@ -1,0 +1,1 @@
+"""Channels, the Monte Carlo loop, results files and plots."""
