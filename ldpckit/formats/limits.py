@@ -1,0 +1,39 @@
+"""How large a matrix may be. Readers check what a file claims before they take any memory."""
+
+from ldpckit.errors import LdpcError
+
+MAX_COLUMNS = 2_000_000
+MAX_ROWS = 2_000_000
+MAX_ONES = 20_000_000
+MAX_DENSE_ENTRIES = 100_000_000
+MAX_ARRAY_BYTES = 1 << 29
+MAX_FILE_BYTES = 1 << 30
+
+
+def _check(what: str, count: int, most: int) -> None:
+    if count > most:
+        raise LdpcError(f"the matrix is too large: {count:,} {what}, and the limit is {most:,}.")
+
+
+def check_size(rows: int, columns: int, ones: int = 0) -> None:
+    """Refuse a matrix that is empty or beyond the limits."""
+    if rows < 1 or columns < 1:
+        raise LdpcError(f"a matrix needs a row and a column; this one is {rows} by {columns}.")
+    _check("columns", columns, MAX_COLUMNS)
+    _check("rows", rows, MAX_ROWS)
+    _check("ones", ones, MAX_ONES)
+
+
+def check_dense_size(rows: int, columns: int) -> None:
+    """Refuse a matrix that is too large to store with its zeros."""
+    check_size(rows, columns)
+    if rows * columns > MAX_DENSE_ENTRIES:
+        raise LdpcError(
+            f"a dense matrix of {rows:,} by {columns:,} is too large: the limit is "
+            f"{MAX_DENSE_ENTRIES:,} entries. Use a sparse format, such as alist."
+        )
+
+
+def check_array_bytes(size: int) -> None:
+    """Refuse a stored array that would take too much memory."""
+    _check("bytes in one array", size, MAX_ARRAY_BYTES)

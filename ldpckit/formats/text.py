@@ -1,0 +1,316 @@
+"""Text, however it was saved, to numbers that remember their lines."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ldpckit.errors import LdpcError
+
+_PIECE = 1 << 20
+_LONGEST_LINE = 1 << 26
+
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Digits and separators are the same in every legacy code page, so the commonest stands for all.
+_LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_TYPOGRAPHY = str.maketrans(
+    dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
+    | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\x1a", "")
+    | dict.fromkeys("[](){}", " ")
+    | dict.fromkeys("'“”„‘’", '"')
+    | {"∞": "inf", "|": ";"}
+)
+
+_PLAIN = b"0123456789+-.eE \t\n"
+_LINE_END = re.compile("\r\n|[\r\x0b\x0c\x85\u2028\u2029]")
+_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
+# A spreadsheet's error values stand for lost data, and must not pass for comments.
+_COMMENT = re.compile(r"#(?!N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?)|^[\s\",;]*%|\s%|//")
+_TOKEN = re.compile(r'[^\s,;"]+')
+_WORD = re.compile(r"(?![-+.#]?\d|#|(?:[-+]?inf(?:inity)?|nan|n/?a|null|none|true|false)$)", re.I)
+_QUOTED_COMMA = re.compile(r'"([-+]?\d+),(\d+(?:[eE][-+]?\d+)?)"')
+_DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
+_BLANK_BETWEEN = re.compile(r"[^\s,;]\s+[^\s,;]")
+_EMPTY_CELL = re.compile(r",\s*,|;\s*;")
+_TRUTH = re.compile(r"\b(?:(true)|false)\b", re.I)
+_SUM = re.compile(r"(?<=\d)(?:\s*&\s*|\+)(?=\d)")
+_DASH = re.compile(r"(?<!\S)-(?!\S)")
+
+
+def _encoding(start: bytes) -> str:
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if start.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte that goes with each ASCII character.
+    even, odd = start[0:400:2], start[1:400:2]
+    if 2 * odd.count(0) > len(odd) and 8 * even.count(0) < len(even):
+        return "utf-16-le"
+    if 2 * even.count(0) > len(even) and 8 * odd.count(0) < len(odd):
+        return "utf-16-be"
+    return "utf-8-sig"
+
+
+def decode_pieces(pieces: Iterable[bytes]) -> Iterator[str]:
+    """Text from bytes that arrive in pieces, each as soon as it is there."""
+    rest = iter(pieces)
+    start = b""
+    for piece in rest:
+        start += piece
+        if len(start) >= 4 or (len(start) >= 2 and start.isascii() and 0 not in start):
+            break
+    encoding = _encoding(start)
+    errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
+    decoder = codecs.getincrementaldecoder(encoding)(errors)
+    for piece in chain([start], filter(None, rest), [b""]):
+        text = decoder.decode(piece, final=not piece)
+        yield text if text.isascii() else text.translate(_LEGACY)
+
+
+def decode_text(data: bytes) -> str:
+    """The text of a file in UTF-8, UTF-16, UTF-32 or a legacy code page.
+
+    >>> decode_text("1 0 1".encode("utf-16"))
+    '1 0 1'
+    """
+    return "".join(decode_pieces([data]))
+
+
+def is_text(start: bytes) -> bool:
+    """Whether a file that starts with these bytes can be text."""
+    return not _CONTROL.search(decode_text(start[:4096]))
+
+
+@dataclass(frozen=True)
+class Lines:
+    """The numbers of a text. Lines without any are left out."""
+
+    values: NDArray[np.float64]
+    lengths: NDArray[np.int64]
+    """How many of the values each line holds."""
+    numbers: NDArray[np.int64]
+    """Where each line is in the file, counting from 1."""
+    joined: NDArray[np.bool_]
+    """Which values are added to the one before, as the second of `329&215` is."""
+
+    def __len__(self) -> int:
+        return len(self.lengths)
+
+    def __getitem__(self, lines: slice) -> Self:
+        first, last, _ = lines.indices(len(self))
+        span = slice(self.lengths[:first].sum(), self.lengths[:last].sum())
+        return type(self)(
+            self.values[span], self.lengths[lines], self.numbers[lines], self.joined[span]
+        )
+
+    def owners(self) -> NDArray[np.int32]:
+        """For each value, the index of its line."""
+        return np.repeat(np.arange(len(self), dtype=np.int32), self.lengths)
+
+    def line_of(self, index: int | np.integer) -> int:
+        """The number of the line that holds the value at `index`."""
+        return int(self.numbers[np.searchsorted(np.cumsum(self.lengths), index, side="right")])
+
+    def refuse(self, wrong: NDArray[np.bool_], complaint: str) -> None:
+        """Raise for the first value that is `wrong`. The complaint follows the value."""
+        if wrong.any():
+            index = wrong.argmax()
+            raise LdpcError(f"line {self.line_of(index)}: {self.values[index]:.12g} {complaint}")
+
+    def require_length(self, length: int, reason: str) -> None:
+        """Raise for the first line that doesn't hold `length` values."""
+        if (wrong := self.lengths != length).any():
+            line = wrong.argmax()
+            raise LdpcError(f"line {self.numbers[line]} has {self.lengths[line]} values, {reason}")
+
+    def integers(self, *, sums: bool = False) -> NDArray[np.int64]:
+        """The values, which must be whole numbers."""
+        self.refuse(self.values != np.rint(self.values), "is not a whole number.")
+        self.refuse(np.abs(self.values) > 2.0**53, "is too large.")
+        if not sums:
+            self.refuse(self.joined, "is part of a sum, which only a quasi-cyclic table may hold.")
+        return self.values.astype(np.int64)
+
+    def starts_with_numbering(self) -> bool:
+        """Whether the first line only counts the columns, as the header that pandas writes does."""
+        first = self[:1].values
+        return len(first) > 2 and first[0] in (0, 1) and bool((np.diff(first) == 1).all())
+
+
+class Tokeniser:
+    """Reads the numbers of one text, skipping its title, header row and comments.
+
+    A line that is one run of at least `shortest_run` 0s and 1s counts as that many values.
+    `lone_comma` makes a line such as `1,5` one number, where otherwise it is two. `circulants`
+    admits what quasi-cyclic tables hold: `3&7` for a sum, and a dash for -1.
+    """
+
+    def __init__(
+        self, *, shortest_run: int | None = None, lone_comma: bool = False, circulants: bool = False
+    ) -> None:
+        self._run = re.compile(
+            f"(?m)^[ \t]*[01]{{{shortest_run},}}[ \t]*$" if shortest_run else "(?!)"
+        )
+        self._lone_comma = lone_comma
+        self._circulants = circulants
+        self._in_data = False
+        self._next_line = 1
+
+    def stream(self, pieces: Iterable[str]) -> Iterator[Lines]:
+        """The lines that each piece completes."""
+        unfinished: list[str] = []
+        length = 0
+        after_return = False
+        for piece in filter(None, chain(pieces, ["\n"])):
+            text = piece.removeprefix("\n") if after_return else piece
+            after_return = piece.endswith("\r")
+            if not text.isascii() or any(end in text for end in "\r\x0b\x0c"):
+                text = _LINE_END.sub("\n", text)
+            whole, end, rest = text.rpartition("\n")
+            if end:
+                if lines := self._parse("".join([*unfinished, whole, end])):
+                    yield lines
+                unfinished, length = [], 0
+            unfinished.append(rest)
+            length += len(rest)
+            if length > _LONGEST_LINE:
+                raise LdpcError(
+                    f"line {self._next_line} is over {_LONGEST_LINE:,} characters long."
+                )
+
+    def read(self, text: str) -> Lines:
+        """All lines of `text`."""
+        parts = list(self.stream(text[at : at + _PIECE] for at in range(0, len(text), _PIECE)))
+        if not parts:
+            raise LdpcError("the file holds no numbers.")
+        return Lines(
+            np.concatenate([part.values for part in parts]),
+            np.concatenate([part.lengths for part in parts]),
+            np.concatenate([part.numbers for part in parts]),
+            np.concatenate([part.joined for part in parts]),
+        )
+
+    def _parse(self, text: str) -> Lines:
+        first = self._next_line
+        self._next_line += text.count("\n")
+        if not (self._in_data and self._is_plain(text)):
+            text = "\n".join(map(self._clean, text.split("\n"), range(first, self._next_line + 1)))
+        data = self._run.sub(lambda run: " ".join(run[0]), text).encode()
+        characters = np.frombuffer(b"\n" + data, np.uint8)
+        blank = characters <= ord(" ")
+        starts = np.flatnonzero(blank[:-1] & ~blank[1:]) + 1
+        lengths = np.diff(np.searchsorted(starts, np.flatnonzero(characters == ord("\n"))))
+        joined = characters[starts] == ord("&")
+        tokens = (data.replace(b" &", b" ") if self._circulants else data).split()
+        try:
+            if b"_" in data:  # Python alone reads 1_0 as ten.
+                raise ValueError
+            values = np.fromiter(map(float, tokens), np.float64, len(tokens))
+        except ValueError:
+            index = next(i for i, token in enumerate(tokens) if not _is_number(token))
+            line = first + np.searchsorted(np.cumsum(lengths), index, side="right")
+            raise LdpcError(
+                f"line {line}: {tokens[index].decode()[:40]!r} is not a number. "
+                "Correct it, or start a comment with #."
+            ) from None
+        used = np.flatnonzero(lengths)
+        return Lines(values, lengths[used], first + used, joined)
+
+    def _is_plain(self, text: str) -> bool:
+        if self._circulants and ("-" in text or "+" in text):
+            return False
+        return text.isascii() and not text.encode().translate(None, _PLAIN)
+
+    def _clean(self, line: str, number: int) -> str:
+        """The line's values, with blanks between them."""
+        if self._in_data and self._is_plain(line):
+            return line
+        if _CONTROL.search(line):
+            raise LdpcError(f"line {number} holds binary data, not text.")
+        line = line.translate(_TYPOGRAPHY)
+        if comment := _COMMENT.search(line):
+            line = line[: comment.start()]
+        if not self._in_data:
+            if _is_title(line):
+                return ""
+            self._in_data = True
+        line = " ".join(_QUOTED_COMMA.sub(r"\1.\2", line).replace('"', " ").split()).strip(" ,;")
+        if self._circulants:
+            line = _SUM.sub("&", line)
+        if "," in line or ";" in line:
+            line = self._without_separators(line, number)
+        if self._circulants:
+            line = _DASH.sub("-1", _SUM.sub(" &", line))
+        if "u" in line or "U" in line or "l" in line or "L" in line:
+            line = _TRUTH.sub(lambda truth: "1" if truth[1] else "0", line)
+        return line
+
+    def _without_separators(self, line: str, number: int) -> str:
+        if _EMPTY_CELL.search(line):
+            raise LdpcError(f"line {number} has an empty cell between two values.")
+        blanks = " " in line and _BLANK_BETWEEN.search(line)
+        if ";" in line and blanks:
+            raise LdpcError(
+                f"line {number} has both blanks and semicolons between its values. "
+                "Keep to one of them, and give each row a line of its own."
+            )
+        if "," in line and (";" in line or blanks):
+            if "." in line or ", " in line or " ," in line:
+                raise LdpcError(
+                    f"line {number}: its commas could separate values, decimals or thousands. "
+                    "Keep to one separator and one decimal mark."
+                )
+            # The lines of one value in this file have decimal commas too.
+            self._lone_comma = True
+            return line.replace(",", ".").replace(";", " ")
+        if self._lone_comma and _DECIMAL_COMMA.fullmatch(line):
+            return line.replace(",", ".")
+        return line.replace(",", " ").replace(";", " ")
+
+
+def _is_number(token: bytes) -> bool:
+    try:
+        float(token)
+    except ValueError:
+        return False
+    return b"_" not in token
+
+
+def _is_title(line: str) -> bool:
+    """Mostly words, that is. A row of data with one bad value must not be dropped as a title."""
+    tokens = _TOKEN.findall(line)
+    if not any(map(str.isdigit, line)) and all(map(_WORD.match, tokens)):
+        return True
+    words = [token != "-" and bool(_WORD.match(token)) for token in tokens]
+    return len(words) - sum(words) <= sum(words) + 2 * words[0]
+
+
+def format_lines(values: NDArray[np.integer], lengths: Iterable[int]) -> Iterator[bytes]:
+    """Lines of whole numbers, with `lengths` of the values on each."""
+    start = 0
+    for length in lengths:
+        yield (" ".join(map(str, values[start : start + length].tolist())) + "\n").encode()
+        start += length
+
+
+def format_bits(bits: NDArray[np.integer], separator: str = "") -> bytes:
+    """A line of 0s and 1s for each row of `bits`.
+
+    >>> format_bits(np.array([[1, 0], [0, 1]]), ",")
+    b'1,0\\n0,1\\n'
+    """
+    step = 1 + len(separator)
+    width = bits.shape[1] * step
+    text = np.full((len(bits), width + (not separator)), ord(separator or " "), np.uint8)
+    text[:, :width:step] = bits + ord("0")
+    text[:, -1:] = ord("\n")
+    return text.tobytes()
