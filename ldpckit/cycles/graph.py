@@ -1,0 +1,53 @@
+"""The part of a Tanner graph that matters for its cycles."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ldpckit.code.code import Code
+from ldpckit.cycles._walks import chain_leaders, two_core
+
+
+class CoreGraph:
+    """A Tanner graph without the trees that hang from it. The checks are numbered first.
+
+    The neighbours of node i are `neighbours[start[i]:start[i + 1]]`. Along a chain of nodes of
+    degree 2 all lie on the same cycles, so the lowest, their `leader`, is counted for them all.
+    """
+
+    def __init__(self, code: Code) -> None:
+        by_row = code.H
+        by_column = by_row.tocsc()
+        self._rows = by_row.shape[0]
+        start = np.concatenate((by_row.indptr, by_column.indptr[1:] + by_row.nnz), dtype=np.int32)
+        neighbours = np.concatenate(
+            (by_row.indices + self._rows, by_column.indices), dtype=np.int32
+        )
+
+        self._kept = two_core(start, neighbours)
+        if not self._kept.all():
+            inner = np.repeat(self._kept, np.diff(start)) & self._kept[neighbours]
+            bounds = np.append(start[:-1][self._kept], start[-1])
+            start = np.insert(np.cumsum(inner, dtype=np.int32), 0, 0)[bounds]
+            neighbours = np.cumsum(self._kept, dtype=np.int32)[neighbours[inner]] - 1
+
+        self.start: NDArray[np.int32] = start
+        self.neighbours: NDArray[np.int32] = neighbours
+        self.degrees = np.diff(start).astype(np.uint64)
+        self.nodes = np.arange(len(start) - 1, dtype=np.int32)
+        self.checks = int(self._kept[: self._rows].sum())
+        self.leader = chain_leaders(start, neighbours)
+        self.leaders = self.nodes[self.leader == self.nodes]
+
+    def sum_over_edges(self, by_edge: NDArray[np.uint64]) -> NDArray[np.uint64]:
+        """For each node, the sum over the edges that leave it."""
+        return np.add.reduceat(by_edge, self.start[:-1])
+
+    def sum_over_neighbours(self, by_node: NDArray[np.uint64]) -> NDArray[np.uint64]:
+        """The product of the adjacency matrix and a vector."""
+        return self.sum_over_edges(by_node[self.neighbours])
+
+    def spread(self, by_node: NDArray[np.uint64]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The values by row and by column of H, with 0 for the nodes that were cut off."""
+        values = np.zeros(len(self._kept), np.int64)
+        values[self._kept] = by_node
+        return values[: self._rows], values[self._rows :]
