@@ -9,6 +9,10 @@ from libc.stdint cimport int32_t, int64_t, uint64_t
 import numpy as np
 
 
+cdef extern from * nogil:
+    void prefetch "__builtin_prefetch"(const void* address)
+
+
 def two_core(const int32_t[::1] start, const int32_t[::1] neighbours):
     """Marks the nodes that remain when leaves, which lie on no cycle, are cut off repeatedly."""
     cdef Py_ssize_t size = start.shape[0] - 1, pending = 0, node, edge
@@ -65,7 +69,7 @@ cdef class Walker:
         self.walks = np.empty((2, size + 1), np.uint64)
         self.previous = Row(&self.nodes[0, 0], &self.walks[0, 0], 0)
         self.current = Row(&self.nodes[1, 0], &self.walks[1, 0], 0)
-        self.touched = np.empty(size + 1, np.int32)
+        self.touched = np.empty(size, np.int32)
         self.sums = np.zeros(size, np.uint64)
 
     def seek_girth(self, const int32_t[::1] sources, Py_ssize_t first, int64_t work):
@@ -229,22 +233,29 @@ cdef class Walker:
         cdef uint64_t walks
 
         for i in range(current.size):
+            node = current.nodes[i]
+            work += start[node + 1] - start[node]
+            prefetch(&neighbours[start[node]])
+
+        # P_k E. No address here waits for a sum, so a long code's cache misses overlap.
+        cdef bint few = work < self.sums.shape[0]
+        for i in range(current.size):
             walks = current.walks[i]
-            work += start[current.nodes[i] + 1] - start[current.nodes[i]]
             for edge in range(start[current.nodes[i]], start[current.nodes[i] + 1]):
                 node = neighbours[edge]
-                touched[count] = node
-                count += sums[node] == 0
                 sums[node] += walks
+                if few:
+                    touched[count] = node
+                    count += 1
 
         # L_(k-1,2): out and back along any edge but the one that the walk came by.
         for i in range(previous.size):
             node = previous.nodes[i]
             sums[node] -= previous.walks[i] * (self.degree(node) - (k > 1))
 
-        # P_(k+1) takes the place of P_(k-1).
-        for i in range(count):
-            node = touched[i]
+        # P_(k+1) takes the place of P_(k-1). A node that was touched twice is 0 the second time.
+        for i in range(count if few else self.sums.shape[0]):
+            node = touched[i] if few else <int32_t>i
             previous.nodes[size] = node
             previous.walks[size] = sums[node]
             size += sums[node] != 0
