@@ -34,6 +34,14 @@ def check_dense_size(rows: int, columns: int) -> None:
         )
 
 
+def check_entries(name: str, count: int) -> None:
+    """Refuse a stored list that is longer than any matrix needs."""
+    _check(f"entries in {name!r}", count, MAX_ONES)
+
+
 def check_array_bytes(size: int) -> None:
     """Refuse a stored array that would take too much memory."""
-    _check("bytes in one array", size, MAX_ARRAY_BYTES)
+    if size > MAX_ARRAY_BYTES:
+        raise LdpcError(
+            f"the array is too large: {size:,} bytes, and the limit is {MAX_ARRAY_BYTES:,}."
+        )

@@ -1,15 +1,41 @@
-"""Matrix files."""
+"""Matrix files: which format a file has, and which module reads or writes it."""
 
+import io
 import os
+import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
+from typing import BinaryIO
 
-from ldpckit.formats import alist
+from scipy import sparse
+
+from ldpckit.errors import LdpcError, unknown, whole_number
+from ldpckit.formats import alist, dense, mat, mtx, npy, npz, pchk, qc, rows
 from ldpckit.formats.atomic import replacing
+from ldpckit.formats.binary import read_up_to, reading, refuse_foreign
+from ldpckit.formats.limits import MAX_FILE_BYTES, check_size
 from ldpckit.formats.stored import Matrix, StoredMatrix
-from ldpckit.formats.text import Tokeniser, decode_text
+from ldpckit.formats.text import Lines, Tokeniser, decode_text, has_control_characters
 
-__all__ = ["StoredMatrix", "read_matrix", "write_matrix"]
+__all__ = ["READ_FORMATS", "WRITE_FORMATS", "StoredMatrix", "read_matrix", "write_matrix"]
+
+Rank = Callable[[Matrix], int]
+
+_TEXT_FORMATS = ("alist", "alist-rows", "qc", "mtx", "dense", "csv", "rows", "rows-0")
+READ_FORMATS = (*_TEXT_FORMATS, "npz", "npy", "mat", "pchk")
+
+_WRITERS: dict[str, Callable[[BinaryIO, StoredMatrix], None]] = {
+    "alist": lambda file, stored: alist.write(file, stored.H),
+    "mtx": lambda file, stored: mtx.write(file, stored.H),
+    "dense": lambda file, stored: dense.write(file, stored.H),
+    "csv": lambda file, stored: dense.write(file, stored.H, ","),
+    "npz": npz.write,
+    "mat": mat.write,
+}
+WRITE_FORMATS = tuple(_WRITERS)
+_HOLD_PUNCTURING = ("npz", "mat")
+_EXTENSIONS = {f".{name}": name for name in _WRITERS} | {".txt": "dense", "": "alist"}
 
 
 def read_matrix(
@@ -18,16 +44,175 @@ def read_matrix(
     format: str | None = None,
     lifting: int | None = None,
     variable: str | None = None,
-    rank: Callable[[Matrix], int] | None = None,
+    rank: Rank | None = None,
 ) -> StoredMatrix:
-    """The matrix in a file."""
-    lines = Tokeniser().read(decode_text(Path(path).read_bytes()))
-    return StoredMatrix(alist.read(lines, rows_first=format == "alist-rows"))
+    """The matrix in a file, whose format is found from its content unless `format` gives it.
+
+    `rank` tells whether an alist with more rows than columns leaves any codeword. Without it, the
+    orientation of such a file has to be given.
+    """
+    if format is not None:
+        format = _known(format, READ_FORMATS)
+    if lifting is not None:
+        lifting = whole_number("lifting", lifting, 1)
+    with reading(path), open(os.path.expanduser(path), "rb") as file:
+        if os.fstat(file.fileno()).st_size > MAX_FILE_BYTES:
+            raise _too_long()
+        start = read_up_to(file, 4096)
+        format = format or _binary_format(start)
+        data = start + read_up_to(file, MAX_FILE_BYTES)
+        if len(data) > MAX_FILE_BYTES:
+            raise _too_long()
+        return _parse(data, format, lifting, variable, rank)
+
+
+def _known(format: object, formats: tuple[str, ...]) -> str:
+    name = str(format).lower().removeprefix(".")
+    if name not in formats:
+        raise unknown("matrix format", format, formats)
+    return name
+
+
+def _too_long() -> LdpcError:
+    return LdpcError(f"the file is too large: the limit is {MAX_FILE_BYTES:,} bytes.")
+
+
+def _binary_format(start: bytes) -> str | None:
+    for name, magic in (("npy", npy.MAGIC), ("npz", npz.MAGIC), ("pchk", pchk.MAGIC)):
+        if start.startswith(magic):
+            return name
+    if mat.resembles(start):
+        return "mat"
+    refuse_foreign(start)
+    if has_control_characters(decode_text(start)):
+        raise LdpcError(
+            "this is neither text nor a whole .npy, .npz, .pchk or .mat (saved with -v6 or -v7)."
+        )
+    return None
+
+
+def _parse(
+    data: bytes, format: str | None, lifting: int | None, variable: str | None, rank: Rank | None
+) -> StoredMatrix:
+    if variable is not None and format not in ("npz", "mat"):
+        raise LdpcError("variable picks an array of a .mat or .npz file, and this is neither.")
+    if lifting is not None and format not in (None, "qc"):
+        raise LdpcError(f"lifting is for a quasi-cyclic table in text, not for {format}.")
+    match format:
+        case "npy":
+            return StoredMatrix(npy.matrix_of(npy.open_array(io.BytesIO(data))))
+        case "npz":
+            return npz.read(io.BytesIO(data), variable)
+        case "mat":
+            return mat.read(io.BytesIO(data), variable)
+        case "pchk":
+            return StoredMatrix(pchk.read(data))
+    return _parse_text(decode_text(data), format, lifting, rank)
+
+
+def _parse_text(
+    text: str, format: str | None, lifting: int | None, rank: Rank | None
+) -> StoredMatrix:
+    if text.count("\n# name: ") > 1:
+        raise LdpcError("this Octave text file holds several variables. Save it with -v7.")
+    banner = mtx.banner(text)
+    lines = Tokeniser(circulants=True).read(text)
+    if format == "qc" or (lifting is not None and banner is None):
+        return qc.read(lines, lifting)
+    if lifting is not None:
+        raise LdpcError("lifting is for a quasi-cyclic table, and this is Matrix Market.")
+    if format == "mtx" or (format is None and banner is not None):
+        return StoredMatrix(mtx.read(lines, banner))
+    if format in ("alist", "alist-rows"):
+        return StoredMatrix(alist.read(lines, rows_first=format == "alist-rows"))
+    if format in ("rows", "rows-0"):
+        return StoredMatrix(rows.read(lines, first_column=int(format == "rows")))
+    if (lines.lengths[1:] == 1).all():  # Each row may be one run of bits.
+        lines = Tokeniser(circulants=True, shortest_run=2).read(text)
+    if format is not None or dense.is_bits(lines):
+        return StoredMatrix(dense.read(lines))
+    columns_first = alist.COLUMNS_FIRST in text[-4096:]
+    return _recognise(lines, columns_first, rank)
+
+
+def _recognise(lines: Lines, columns_first: bool, rank: Rank | None) -> StoredMatrix:
+    """The matrix of a text that is neither Matrix Market nor plain bits."""
+    if alist.resembles(lines):
+        try:
+            H = alist.read(lines)
+        except LdpcError:
+            if (listed := _as_lists(lines)) is not None:
+                return StoredMatrix(listed)
+            if not dense.resembles(lines) or not (lines.lengths == 2).all():
+                raise
+            H = dense.read(lines)
+        return StoredMatrix(H if columns_first else _oriented(H, rank))
+    if qc.has_header(lines):
+        listed = _as_lists(lines)
+        try:
+            table = qc.read(lines, None)
+        except LdpcError:
+            if listed is not None:
+                return StoredMatrix(listed)
+            if not dense.resembles(lines) or not (lines.lengths == 3).all():
+                raise
+            return StoredMatrix(dense.read(lines))
+        if listed is not None:
+            raise LdpcError(
+                "this could be a quasi-cyclic table or lists of columns per row. "
+                "Say which with format='qc' or 'rows' (--format)."
+            )
+        return table
+    if (listed := _as_lists(lines)) is not None:
+        return StoredMatrix(listed)
+    if lines.joined.any() or (lines.values.min() < 0 and not dense.resembles(lines)):
+        return qc.read(lines, None)
+    return StoredMatrix(
+        dense.read(lines) if dense.resembles(lines) else rows.read_if_certain(lines)
+    )
+
+
+def _as_lists(lines: Lines) -> "Matrix | None":
+    with suppress(LdpcError):
+        return rows.read_if_certain(lines)
+    return None
+
+
+def _oriented(H: Matrix, rank: Rank | None) -> Matrix:
+    """An alist read columns first, or its transpose if only that is a code."""
+    m, n = H.shape
+    if n >= m:
+        return H
+    with suppress(LdpcError):  # A matrix too large for its rank leaves the doubt open.
+        if rank is not None and rank(H) == n:
+            return sparse.csr_array(H.T)
+    raise LdpcError(
+        f"this alist could have {n} columns and {m} rows, or {n} rows and {m} columns. "
+        "Use format='alist' (--format alist) for the first, or 'alist-rows' for the second."
+    )
 
 
 def write_matrix(
     path: str | os.PathLike[str], stored: StoredMatrix, format: str | None = None
 ) -> None:
-    """Write a matrix file."""
-    with replacing(path) as file:
-        alist.write(file, stored.H)
+    """Write a matrix file in `format`, or in the one that the extension stands for."""
+    format = _known(format, WRITE_FORMATS) if format is not None else _format_of(Path(path))
+    H = sparse.csr_array(stored.H)
+    check_size(*H.shape, H.nnz)
+    with replacing(os.path.expanduser(path)) as file:
+        _WRITERS[format](file, stored._replace(H=H))
+    if stored.is_punctured and format not in _HOLD_PUNCTURING:
+        warnings.warn(
+            f"{os.fspath(path)} holds H alone: the {format} format can't hold the puncturing, "
+            "shortening or repetition. Save as .npz or .mat to keep it.",
+            stacklevel=3,
+        )
+
+
+def _format_of(path: Path) -> str:
+    if (format := _EXTENSIONS.get(path.suffix.lower())) is None:
+        raise LdpcError(
+            f"cannot tell what to write from the extension of {path}. Use .alist, .mtx, .npz, "
+            f".mat, .txt or .csv, or name a format: {', '.join(WRITE_FORMATS)}."
+        )
+    return format

@@ -15,7 +15,8 @@ Indices: TypeAlias = NDArray[np.integer[Any]]
 
 # Our .npz and .mat files hold these beside H.
 VERSION_KEY, VERSION = "ldpckit_format", 1
-PUNCTURING_KEYS = ("sent", "shortened")
+
+NOT_A_BIT = "is neither 0 nor 1, and a parity-check matrix holds nothing else."
 
 
 class StoredMatrix(NamedTuple):
@@ -31,6 +32,12 @@ class StoredMatrix(NamedTuple):
         if self.shortened is not None and len(self.shortened):
             return True
         return self.sent is not None and not np.array_equal(self.sent, np.arange(self.H.shape[1]))
+
+    def puncturing(self) -> dict[str, Indices]:
+        """`sent` and `shortened`, spelled out."""
+        shortened = np.asarray([] if self.shortened is None else self.shortened, np.int64)
+        rest = np.setdiff1d(np.arange(self.H.shape[1]), shortened)
+        return {"sent": rest if self.sent is None else self.sent, "shortened": shortened}
 
 
 def from_positions(
@@ -106,14 +113,21 @@ def spread(starts: Indices, count: int) -> Indices:
     return np.repeat(np.arange(count, dtype=np.int32), np.diff(starts))
 
 
-def as_indices(name: str, array: NDArray[Any]) -> Indices:
+def as_whole(name: str, array: NDArray[Any]) -> Indices:
     """A stored list of whole numbers."""
-    if array.size > MAX_ONES:
-        raise LdpcError(f"{name!r} has {array.size:,} entries, and the limit is {MAX_ONES:,}.")
-    flat = array.ravel()
-    if not ((flat >= 0) & (flat <= 2**53) & (flat == np.rint(flat))).all():
-        raise LdpcError(f"{name!r} must hold whole numbers, none of them negative.")
-    return flat.astype(np.int64)
+    with np.errstate(all="ignore"):
+        whole = array.ravel().astype(np.int64)
+    if not ((whole == array.ravel()) & (whole > -(2**31)) & (whole < 2**31)).all():
+        raise LdpcError(f"{name!r} must hold whole numbers, none of them too large for an index.")
+    return whole
+
+
+def as_indices(name: str, array: NDArray[Any]) -> Indices:
+    """A stored list of rows, columns or sizes."""
+    indices = as_whole(name, array)
+    if (indices < 0).any():
+        raise LdpcError(f"{name!r} holds a negative index.")
+    return indices
 
 
 def check_version(version: NDArray[Any]) -> None:

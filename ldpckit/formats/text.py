@@ -1,9 +1,10 @@
 """Text, however it was saved, to numbers that remember their lines."""
 
 import codecs
+import io
 import re
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from itertools import chain
 from typing import Self
 
@@ -44,6 +45,7 @@ _BLANK_BETWEEN = re.compile(r"[^\s,;]\s+[^\s,;]")
 _EMPTY_CELL = re.compile(r",\s*,|;\s*;")
 _TRUTH = re.compile(r"\b(?:(true)|false)\b", re.I)
 _SUM = re.compile(r"(?<=\d)(?:\s*&\s*|\+)(?=\d)")
+_SIGN_ALONE_OR_SUM = re.compile(r"-(?!\S)|\+(?<=\d\+)")
 _DASH = re.compile(r"(?<!\S)-(?!\S)")
 
 
@@ -85,9 +87,18 @@ def decode_text(data: bytes) -> str:
     return "".join(decode_pieces([data]))
 
 
+def has_control_characters(text: str) -> bool:
+    """Whether `text` holds what no text file does."""
+    return _CONTROL.search(text) is not None
+
+
 def is_text(start: bytes) -> bool:
-    """Whether a file that starts with these bytes can be text."""
-    return not _CONTROL.search(decode_text(start[:4096]))
+    """Whether a file that starts with these bytes is text, rather than raw numbers."""
+    text = decode_text(start[:4096])
+    # A few floats may lack a control character by chance, but they also lack digits and blanks.
+    foreign = sum(not character.isascii() for character in text)
+    plain = sum(character in "0123456789 \t\r\n" for character in text)
+    return not has_control_characters(text) and (foreign <= 2 * plain or text.endswith("\n"))
 
 
 @dataclass(frozen=True)
@@ -111,6 +122,12 @@ class Lines:
         return type(self)(
             self.values[span], self.lengths[lines], self.numbers[lines], self.joined[span]
         )
+
+    @classmethod
+    def concatenate(cls, parts: list[Self]) -> Self:
+        """The lines of all parts."""
+        names = (field.name for field in fields(cls))
+        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
     def owners(self) -> NDArray[np.int32]:
         """For each value, the index of its line."""
@@ -143,7 +160,21 @@ class Lines:
     def starts_with_numbering(self) -> bool:
         """Whether the first line only counts the columns, as the header that pandas writes does."""
         first = self[:1].values
-        return len(first) > 2 and first[0] in (0, 1) and bool((np.diff(first) == 1).all())
+        counted = first - np.arange(len(first))
+        return len(first) > 2 and bool((counted == 0).all() or (counted == 1).all())
+
+    def is_numbered(self) -> bool:
+        """Whether the first values only count the lines, as the index that pandas writes does."""
+        with np.errstate(invalid="ignore"):
+            return bool(
+                (np.diff(self.values[np.cumsum(self.lengths) - self.lengths]) == 1).all()
+            ) and bool((self.lengths > 1).all())
+
+    def without_first_column(self) -> Self:
+        """The lines without their first values."""
+        firsts = np.cumsum(self.lengths) - self.lengths
+        values, joined = np.delete(self.values, firsts), np.delete(self.joined, firsts)
+        return type(self)(values, self.lengths - 1, self.numbers, joined)
 
 
 class Tokeniser:
@@ -157,54 +188,52 @@ class Tokeniser:
     def __init__(
         self, *, shortest_run: int | None = None, lone_comma: bool = False, circulants: bool = False
     ) -> None:
-        self._run = re.compile(
-            f"(?m)^[ \t]*[01]{{{shortest_run},}}[ \t]*$" if shortest_run else "(?!)"
-        )
+        self._run = shortest_run and re.compile(f"(?m)^[ \t]*[01]{{{shortest_run},}}[ \t]*$")
         self._lone_comma = lone_comma
         self._circulants = circulants
         self._in_data = False
         self._next_line = 1
+        self._unfinished = io.StringIO()
+        self._after_return = False
 
     def stream(self, pieces: Iterable[str]) -> Iterator[Lines]:
         """The lines that each piece completes."""
-        unfinished: list[str] = []
-        length = 0
-        after_return = False
-        for piece in filter(None, chain(pieces, ["\n"])):
-            text = piece.removeprefix("\n") if after_return else piece
-            after_return = piece.endswith("\r")
-            if not text.isascii() or any(end in text for end in "\r\x0b\x0c"):
-                text = _LINE_END.sub("\n", text)
-            whole, end, rest = text.rpartition("\n")
-            if end:
-                if lines := self._parse("".join([*unfinished, whole, end])):
-                    yield lines
-                unfinished, length = [], 0
-            unfinished.append(rest)
-            length += len(rest)
-            if length > _LONGEST_LINE:
-                raise LdpcError(
-                    f"line {self._next_line} is over {_LONGEST_LINE:,} characters long."
-                )
+        for piece in chain(pieces, ["\n"]):
+            parts = [self._feed(piece[at : at + _PIECE]) for at in range(0, len(piece), _PIECE)]
+            if found := [part for part in parts if part]:
+                yield Lines.concatenate(found)
 
     def read(self, text: str) -> Lines:
         """All lines of `text`."""
-        parts = list(self.stream(text[at : at + _PIECE] for at in range(0, len(text), _PIECE)))
-        if not parts:
-            raise LdpcError("the file holds no numbers.")
-        return Lines(
-            np.concatenate([part.values for part in parts]),
-            np.concatenate([part.lengths for part in parts]),
-            np.concatenate([part.numbers for part in parts]),
-            np.concatenate([part.joined for part in parts]),
-        )
+        for lines in self.stream([text + "\n"]):
+            return lines
+        raise LdpcError("the file holds no numbers.")
+
+    def _feed(self, piece: str) -> Lines | None:
+        text = piece.removeprefix("\n") if self._after_return else piece
+        self._after_return = piece.endswith("\r")
+        if not text.isascii() or any(end in text for end in "\r\x0b\x0c"):
+            text = _LINE_END.sub("\n", text)
+        whole, end, rest = text.rpartition("\n")
+        if not end:
+            self._unfinished.write(rest)
+            if self._unfinished.tell() > _LONGEST_LINE:
+                raise LdpcError(
+                    f"line {self._next_line} is over {_LONGEST_LINE:,} characters long."
+                )
+            return None
+        start, self._unfinished = self._unfinished.getvalue(), io.StringIO()
+        self._unfinished.write(rest)
+        return self._parse(start + whole + end)
 
     def _parse(self, text: str) -> Lines:
         first = self._next_line
         self._next_line += text.count("\n")
         if not (self._in_data and self._is_plain(text)):
             text = "\n".join(map(self._clean, text.split("\n"), range(first, self._next_line + 1)))
-        data = self._run.sub(lambda run: " ".join(run[0]), text).encode()
+        if self._run:
+            text = self._run.sub(lambda run: " ".join(run[0]), text)
+        data = text.encode()
         characters = np.frombuffer(b"\n" + data, np.uint8)
         blank = characters <= ord(" ")
         starts = np.flatnonzero(blank[:-1] & ~blank[1:]) + 1
@@ -226,7 +255,7 @@ class Tokeniser:
         return Lines(values, lengths[used], first + used, joined)
 
     def _is_plain(self, text: str) -> bool:
-        if self._circulants and ("-" in text or "+" in text):
+        if self._circulants and ("-" in text or "+" in text) and _SIGN_ALONE_OR_SUM.search(text):
             return False
         return text.isascii() and not text.encode().translate(None, _PLAIN)
 
@@ -234,7 +263,7 @@ class Tokeniser:
         """The line's values, with blanks between them."""
         if self._in_data and self._is_plain(line):
             return line
-        if _CONTROL.search(line):
+        if has_control_characters(line):
             raise LdpcError(f"line {number} holds binary data, not text.")
         line = line.translate(_TYPOGRAPHY)
         if comment := _COMMENT.search(line):

@@ -1,0 +1,76 @@
+"""NumPy's .npy. Pickled objects are never loaded."""
+
+import io
+import math
+import struct
+import warnings
+from typing import Any
+
+import numpy as np
+from numpy.lib import format as numpy_format
+
+from ldpckit.errors import LdpcError
+from ldpckit.formats.binary import StoredArray, Stream, read_exactly, read_up_to
+from ldpckit.formats.limits import check_dense_size
+from ldpckit.formats.stored import Matrix, from_dense, matrix_shape
+
+MAGIC = b"\x93NUMPY"
+HEADER_BYTES = 1024
+
+_LONGEST_HEADER = 10_000
+_MOST_AXES = 32
+
+
+def open_any_array(stream: Stream) -> StoredArray:
+    """The array that `stream` starts with, whatever its type."""
+    if read_up_to(stream, len(MAGIC)) != MAGIC:
+        raise LdpcError("this is no .npy file: it lacks the mark that starts one.")
+    major = read_exactly(stream, 2)[0]
+    length = int.from_bytes(read_exactly(stream, 2 if major == 1 else 4), "little")
+    damaged = LdpcError("the .npy header is damaged.")
+    if major not in (1, 2, 3) or length > _LONGEST_HEADER:
+        raise damaged
+    text = struct.pack("<I", length) + read_exactly(stream, length)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            shape, column_major, dtype = numpy_format.read_array_header_2_0(io.BytesIO(text))
+    except Exception:  # The header is Python source, and parsing that can raise nearly anything.
+        raise damaged from None
+    if len(shape) > _MOST_AXES or any(type(size) is not int or size < 0 for size in shape):
+        raise damaged
+    if math.prod(filter(None, shape)) >= 1 << 56:
+        raise LdpcError(f"the .npy header claims the shape {shape}, which is too large.")
+    native = dtype.newbyteorder("=") if is_real(dtype) else dtype
+    return StoredArray(stream, shape, dtype, native, column_major)
+
+
+def is_real(dtype: np.dtype[Any]) -> bool:
+    """Whether the type is one of real numbers or truth values."""
+    return dtype.kind in "biuf" and dtype.names is None
+
+
+def open_array(stream: Stream) -> StoredArray:
+    """The array of real numbers that `stream` starts with."""
+    array = open_any_array(stream)
+    if array.dtype.hasobject:
+        raise LdpcError(
+            "the array holds pickled Python objects, which are never loaded. Save plain numbers, "
+            "or a sparse matrix with scipy.sparse.save_npz."
+        )
+    if not is_real(array.dtype):
+        raise LdpcError(f"the array holds {array.dtype}, not real numbers.")
+    return array
+
+
+def matrix_of(array: StoredArray) -> Matrix:
+    """The parity-check matrix that a dense array holds."""
+    check_dense_size(*matrix_shape(array.shape))
+    return from_dense(array.load())
+
+
+def header(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bytes:
+    """A header of fixed length, so that it can be filled in once the frames are counted."""
+    fields = repr({"descr": dtype.str, "fortran_order": False, "shape": shape})
+    length = HEADER_BYTES - len(MAGIC) - 4
+    return MAGIC + struct.pack("<BBH", 1, 0, length) + fields.ljust(length - 1).encode() + b"\n"
