@@ -4,7 +4,7 @@ A graph is given as the CSR arrays of its adjacency matrix E. Counts are unsigne
 that wraps on the way is still right whenever its result fits.
 """
 
-from libc.stdint cimport int32_t, int64_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 import numpy as np
 
@@ -34,6 +34,16 @@ def two_core(const int32_t[::1] start, const int32_t[::1] neighbours):
     return np.asarray(degree) >= 2
 
 
+cdef enum:
+    # How many nodes early their lists of neighbours are fetched into the cache.
+    AHEAD = 12
+
+
+ctypedef fused sum_t:
+    uint8_t
+    uint64_t
+
+
 cdef struct Row:
     # One row of a matrix P_k: the nodes that are reached, and by how many walks.
     int32_t* nodes
@@ -59,7 +69,10 @@ cdef class Walker:
     cdef Row previous, current
     cdef int32_t[::1] touched
     cdef uint64_t[::1] sums  # By node, and all zero between steps.
+    cdef uint8_t[::1] small_sums
+    cdef uint64_t most_for_small_sums
     cdef int64_t work
+    cdef Py_ssize_t last_step  # The nodes that this step reaches aren't worth fetching.
 
     def __init__(self, start, neighbours):
         size = len(start) - 1
@@ -71,6 +84,8 @@ cdef class Walker:
         self.current = Row(&self.nodes[1, 0], &self.walks[1, 0], 0)
         self.touched = np.empty(size, np.int32)
         self.sums = np.zeros(size, np.uint64)
+        self.small_sums = np.zeros(size, np.uint8)
+        self.most_for_small_sums = 255 // int(np.diff(start).max())
 
     def seek_girth(self, const int32_t[::1] sources, Py_ssize_t first, int64_t work):
         """Lower `girth` to twice the least length at which two walks from a source meet."""
@@ -106,6 +121,7 @@ cdef class Walker:
         cdef int32_t source
         cdef uint64_t pairs, same_last_edge, walks
         cdef double bound
+        self.last_step = half + closed.shape[0] - 2
         self.work = 0
         with nogil:
             while index < sources.shape[0] and self.work < work:
@@ -223,10 +239,20 @@ cdef class Walker:
 
     cdef void step(self, Py_ssize_t k) noexcept nogil:
         """From P_k to P_(k+1) = P_k E - L_(k-1,2): equations 10 to 13, below the girth."""
+        cdef uint64_t most = 0
+        cdef Py_ssize_t i
+        for i in range(self.current.size):
+            most = max(most, self.current.walks[i])
+        # On a sparse graph the sums fit in bytes, which stay in the cache even for a long code.
+        if most <= self.most_for_small_sums:
+            self.step_with(&self.small_sums[0], k)
+        else:
+            self.step_with(&self.sums[0], k)
+
+    cdef void step_with(self, sum_t* sums, Py_ssize_t k) noexcept nogil:
         cdef const int32_t* start = &self.start[0]
         cdef const int32_t* neighbours = &self.neighbours[0]
         cdef int32_t* touched = &self.touched[0]
-        cdef uint64_t* sums = &self.sums[0]
         cdef Row previous = self.previous, current = self.current
         cdef Py_ssize_t i, edge, count = 0, size = 0, work = 0
         cdef int32_t node
@@ -235,23 +261,30 @@ cdef class Walker:
         for i in range(current.size):
             node = current.nodes[i]
             work += start[node + 1] - start[node]
-            prefetch(&neighbours[start[node]])
+            if i < AHEAD:
+                prefetch(&neighbours[start[node]])
+
+        # A step that reaches most of the graph is cheaper without a list of what it touched.
+        cdef bint few = work < self.sums.shape[0]
 
         # P_k E. No address here waits for a sum, so a long code's cache misses overlap.
-        cdef bint few = work < self.sums.shape[0]
         for i in range(current.size):
+            if i + AHEAD < current.size:
+                prefetch(&neighbours[start[current.nodes[i + AHEAD]]])
             walks = current.walks[i]
             for edge in range(start[current.nodes[i]], start[current.nodes[i] + 1]):
                 node = neighbours[edge]
-                sums[node] += walks
+                sums[node] += <sum_t>walks
                 if few:
                     touched[count] = node
                     count += 1
+                    if k < self.last_step:
+                        prefetch(&start[node])
 
         # L_(k-1,2): out and back along any edge but the one that the walk came by.
         for i in range(previous.size):
             node = previous.nodes[i]
-            sums[node] -= previous.walks[i] * (self.degree(node) - (k > 1))
+            sums[node] -= <sum_t>(previous.walks[i] * (self.degree(node) - (k > 1)))
 
         # P_(k+1) takes the place of P_(k-1). A node that was touched twice is 0 the second time.
         for i in range(count if few else self.sums.shape[0]):

@@ -153,7 +153,9 @@ def test_a_long_ring_with_a_chord():
     assert counts.total == {100_002: 1, 100_004: 1, 100_006: 0}
 
 
-@pytest.mark.parametrize(("m", "n"), [(2, 500), (5, 500), (40, 60), (300, 300)])
+@pytest.mark.parametrize(
+    ("m", "n"), [(2, 255), (2, 256), (3, 16), (16, 17), (5, 500), (40, 60), (300, 300)]
+)
 def test_complete_graphs_have_their_known_counts(m, n):
     counts = count_cycles(Code(np.ones((m, n), np.uint8)))
     for half in (2, 3, 4):

@@ -1,0 +1,45 @@
+import json
+
+from ldpckit import Code, LdpcError
+
+
+def test_the_default_code(cli):
+    status, out, err = cli("info")
+    assert (status, err) == (0, "")
+    assert "n = 500, k = 251, rate 0.502" in out
+    assert "rank 249 (1 redundant row)" in out
+
+
+def test_json(cli):
+    report = json.loads(cli("info", "peg500-irregular", "--json").out)
+    expected = {"n": 500, "k": 250, "rate": 0.5, "rank": 250, "rows": 250, "ones": 1536}
+    assert report.items() >= expected.items()
+    assert report["variable_degrees"] == {"2": 222, "3": 128, "4": 96, "6": 54}
+
+
+def test_a_file_name_stays_text(cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Code([[1, 1, 0], [0, 1, 1]]).save("[red]x:smile:.alist")
+    out = cli("info", "[red]x:smile:.alist").out
+    assert "[red]x:smile:.alist" in out
+    assert "n = 3, k = 1" in out
+
+
+def test_the_rest_is_reported_when_the_rank_is_refused(cli, monkeypatch):
+    def refuse(code):
+        raise LdpcError("the encoder would need 9 TB.")
+
+    monkeypatch.setattr(Code, "message_positions", property(refuse))
+    status, out, _ = cli("info")
+    assert status == 0
+    assert "k unknown: the encoder would need 9 TB." in out
+    assert "250 by 500, 2,000 ones" in out
+    report = json.loads(cli("info", "--json").out)
+    assert (report["n"], report["k"], report["rank"]) == (500, None, None)
+    assert "9 TB" in report["rank_error"]
+
+
+def test_an_unknown_code(cli):
+    status, out, err = cli("info", "peg500-regula")
+    assert (status, out) == (2, "")
+    assert "Did you mean 'peg500-regular'" in err
