@@ -1,0 +1,104 @@
+"""The codes of the standards, by name."""
+
+from typing import NamedTuple
+
+from ldpckit.catalogue.standards import fixed
+from ldpckit.catalogue.standards.bch import bch
+from ldpckit.catalogue.standards.nr import nr
+from ldpckit.code.code import Code
+from ldpckit.errors import LdpcError
+
+
+class Family(NamedTuple):
+    pattern: str
+    example: str
+    description: str
+    source: str
+
+
+FAMILIES = (
+    Family(
+        "wifi:N:RATE",
+        "wifi:648:1/2",
+        "Wi-Fi: N = 648, 1296, 1944; rates 1/2, 2/3, 3/4, 5/6",
+        "IEEE 802.11n",
+    ),
+    Family(
+        "wimax:N:RATE",
+        "wimax:576:2/3A",
+        "WiMAX: N = 576 to 2304 in steps of 96; rates 1/2, 2/3A, 2/3B, 3/4A, 3/4B, 5/6",
+        "IEEE 802.16e",
+    ),
+    Family("ccsds:N:1/2", "ccsds:128:1/2", "Telecommand: N = 128, 256, 512", "CCSDS 231.1-O-1"),
+    Family(
+        "ar4ja:K:RATE",
+        "ar4ja:1024:1/2",
+        "Deep space, punctured: K = 1024, 4096, 16384; rates 1/2, 2/3, 4/5",
+        "CCSDS 131.1-O-2",
+    ),
+    Family(
+        "dvbs2:N:RATE",
+        "dvbs2:64800:1/2",
+        "DVB-S2: N = 64800, 16200; nominal rates 1/4 to 9/10 (to 8/9 for 16200)",
+        "ETSI EN 302 307",
+    ),
+    Family(
+        "nr:K:N[:OPTIONS]",
+        "nr:500:1000",
+        "One 5G code block, rate-matched: K up to 8448; options bg, z, rv, qm",
+        "3GPP TS 38.212",
+    ),
+    Family(
+        "bch:N:K",
+        "bch:63:45",
+        "Dense cyclic checks: N = 7, 15, 31, ..., 4095",
+        "Primitive narrow-sense BCH",
+    ),
+)
+
+_FAMILY_OF = {family.pattern.partition(":")[0]: family for family in FAMILIES}
+_FIXED = {
+    "wifi": fixed.wifi,
+    "wimax": fixed.wimax,
+    "ccsds": fixed.ccsds,
+    "ar4ja": fixed.ar4ja,
+    "dvbs2": fixed.dvbs2,
+}
+_OPEN_ENDED = {"nr": nr, "bch": bch}
+
+
+def standard_names() -> list[str]:
+    """Every name of the families that have a fixed list of codes."""
+    return [f"{family}:{key}" for family in _FIXED for key in fixed.keys(family)]
+
+
+def standard_code(name: str) -> Code | None:
+    """The code of this name, in either case, or None if it starts with no family's name.
+
+    >>> standard_code("wifi:648:5/6").k
+    540
+    """
+    family, _, key = "".join(name.split()).lower().partition(":")
+    if family not in _FAMILY_OF:
+        return None
+    try:
+        return _OPEN_ENDED[family](key) if family in _OPEN_ENDED else _fixed_code(family, key)
+    except LdpcError as error:
+        raise LdpcError(f"there is no code {name!r}: {error}") from None
+
+
+def _fixed_code(family: str, key: str) -> Code:
+    rates: dict[str, list[str]] = {}
+    for known in fixed.keys(family):
+        size, rate = known.split(":")
+        rates.setdefault(size, []).append(rate)
+    size, _, rate = key.upper().partition(":")
+    if size not in rates:
+        pattern, example, *_ = _FAMILY_OF[family]
+        raise LdpcError(
+            f"write {pattern}, as in {example}, with {pattern.split(':')[1]} one of "
+            f"{', '.join(rates)}."
+        )
+    if rate not in rates[size]:
+        raise LdpcError(f"{family}:{size} must be followed by a rate: {', '.join(rates[size])}.")
+    return _FIXED[family](int(size), rate)
