@@ -91,11 +91,11 @@ def _read_full(lines: Lines, values: Indices, names: tuple[str, str]) -> Matrix:
         )
     check_size(1, 1, ones)
     places = start + np.flatnonzero(values[start:])
-    if len(places) != 2 * ones:
+    if not ones <= len(places) <= 2 * ones:
         _check_list_lengths(lines, places, degrees, n, names)
     try:
         by_column = np.repeat(np.arange(n, dtype=np.int32), degrees[:n])
-        by_row = np.repeat(np.arange(m, dtype=np.int32), degrees[n:])
+        by_row = np.repeat(np.arange(m, dtype=np.int32), degrees[n:])[: len(places) - ones]
         H = _half(lines, values, places[:ones], by_column, (m, n), names)
         transposed = _half(lines, values, places[ones:], by_row, (n, m), names[::-1])
         rows, columns = (transposed.T > H).nonzero()
@@ -107,8 +107,10 @@ def _read_full(lines: Lines, values: Indices, names: tuple[str, str]) -> Matrix:
             )
     except LdpcError:
         # One list of the wrong length shifts all that follow, so it is the better explanation.
-        _check_list_lengths(lines, places, degrees, n, names)
+        _check_list_lengths(lines, places, degrees, n, names, to_the_end=False)
         raise
+    if len(places) < 2 * ones:
+        _check_list_lengths(lines, places, degrees, n, names)
     return H
 
 
@@ -135,7 +137,13 @@ def _half(
 
 
 def _check_list_lengths(
-    lines: Lines, places: Indices, degrees: Indices, n: int, names: tuple[str, str]
+    lines: Lines,
+    places: Indices,
+    degrees: Indices,
+    n: int,
+    names: tuple[str, str],
+    *,
+    to_the_end: bool = True,
 ) -> None:
     def called(node: int) -> str:
         return f"{names[0]} {node + 1}" if node < n else f"{names[1]} {node - n + 1}"
@@ -152,7 +160,7 @@ def _check_list_lengths(
             f"the alist contradicts itself: line {lines.numbers[used[at]]} lists {lengths[at]} "
             f"ones for {called(node)}, but line {lines.line_of(4 + node)} gives it {degrees[node]}."
         )
-    if both < len(nodes):
+    if both < len(nodes) and to_the_end:
         raise _truncated(lines, f"the list of {called(nodes[both])}")
     if both < len(used):
         raise LdpcError(f"line {lines.numbers[used[both]]}: the alist goes on after its last list.")

@@ -5,7 +5,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import IO, Any, BinaryIO, cast
+from typing import IO, Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,14 +29,35 @@ _ZIP_ERRORS = (
 )
 
 
+@contextmanager
+def _damage_reported() -> Iterator[None]:
+    try:
+        yield
+    except _ZIP_ERRORS as error:
+        raise LdpcError(f"the .npz file is damaged or truncated ({error}).") from error
+
+
+class _Member:
+    """The bytes of one array, expanded only as far as they are read."""
+
+    def __init__(self, archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> None:
+        with _damage_reported():
+            self._file = archive.open(member)
+
+    def read1(self, size: int, /) -> bytes:
+        with _damage_reported():
+            return self._file.read(size)
+
+
 class Archive:
     """The arrays of an .npz. Only their headers are read until one is opened."""
 
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
+    def __init__(self, file: IO[bytes]) -> None:
+        with _damage_reported():
+            self._archive = zipfile.ZipFile(file)
         self._members = {
             member.filename.removesuffix(".npy"): member
-            for member in archive.infolist()
+            for member in self._archive.infolist()
             if member.filename.endswith(".npy")
         }
         if not self._members:
@@ -53,7 +74,7 @@ class Archive:
         # zipfile expands the other methods without bound, and NumPy doesn't write them.
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise LdpcError(f"{name!r} isn't compressed as NumPy does it. Save it with np.savez.")
-        return cast(Stream, self._archive.open(member))
+        return _Member(self._archive, member)
 
     def open(self, name: str) -> StoredArray:
         """The array of that name."""
@@ -79,32 +100,20 @@ class Archive:
         return bytes(array.load().tobytes()).replace(b"\0", b"").decode("latin-1")
 
 
-@contextmanager
-def opened(file: IO[bytes]) -> Iterator[Archive]:
-    """The archive in `file`. Damage is reported whenever in the block it shows."""
-    try:
-        with zipfile.ZipFile(file) as archive:
-            yield Archive(archive)
-    except LdpcError:
-        raise
-    except _ZIP_ERRORS as error:
-        raise LdpcError(f"the .npz file is damaged or truncated ({error}).") from error
-
-
 def read(file: IO[bytes], variable: str | None) -> StoredMatrix:
     """The matrix in `file`, with its puncturing if we wrote it."""
-    with opened(file) as archive:
-        ours = stored.VERSION_KEY in archive.shapes
-        if ours:
-            stored.check_version(archive.entries(stored.VERSION_KEY))
-        layout = archive.sparse_layout()
-        if layout is None or variable not in (None, "H"):
-            name = stored.choose_matrix(archive.shapes, variable)
-            return StoredMatrix(npy.matrix_of(archive.open(name)))
-        H = _sparse(archive, layout)
-        if not ours:
-            return StoredMatrix(H)
-        return StoredMatrix(H, archive.indices("sent"), archive.indices("shortened"))
+    archive = Archive(file)
+    ours = stored.VERSION_KEY in archive.shapes
+    if ours:
+        stored.check_version(archive.entries(stored.VERSION_KEY))
+    layout = archive.sparse_layout()
+    if layout is None or variable not in (None, "H"):
+        name = stored.choose_matrix(archive.shapes, variable)
+        return StoredMatrix(npy.matrix_of(archive.open(name)))
+    H = _sparse(archive, layout)
+    if not ours:
+        return StoredMatrix(H)
+    return StoredMatrix(H, archive.indices("sent"), archive.indices("shortened"))
 
 
 def _sparse(archive: Archive, layout: str) -> Matrix:

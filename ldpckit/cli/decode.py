@@ -1,0 +1,273 @@
+"""`ldpckit decode`."""
+
+import os
+from contextlib import ExitStack
+from enum import StrEnum
+from typing import Annotated, Any
+
+import numpy as np
+import typer
+
+from ldpckit.catalogue.loading import load_code
+from ldpckit.cli.console import note, print_json, progress_bars
+from ldpckit.cli.demonstration import show_trial
+from ldpckit.cli.frame_options import (
+    PANEL,
+    FramesInOption,
+    InputFormatOption,
+    InputVariableOption,
+    OutputFormatOption,
+    OutputOption,
+)
+from ldpckit.cli.options import (
+    DEFAULT_CODE,
+    CodeOption,
+    FormatOption,
+    JsonOption,
+    LiftingOption,
+    SeedOption,
+    VariableOption,
+    with_decoder_flags,
+)
+from ldpckit.cycles.counting import count_cycles
+from ldpckit.decoding.decoder import Decoder
+from ldpckit.errors import LdpcError
+from ldpckit.formats.frame_writing import frame_writer, report_writer
+from ldpckit.formats.frames import STANDARD_STREAM, FrameFile, open_frames, read_vector
+from ldpckit.simulation.channels import AWGN, BSC
+from ldpckit.simulation.reception import Reception, Tally, decode_frames, sigma_of
+from ldpckit.simulation.trial import DEFAULT_EBN0_DB, DEFAULT_FRAMES, run_trial
+
+_VALUES = "What FILE holds, if not LLRs that are positive for 0"
+
+
+class Emit(StrEnum):
+    codeword = "codeword"
+    message = "message"
+    llr = "llr"
+
+
+@with_decoder_flags()
+def decode(
+    file: Annotated[
+        str | None,
+        typer.Argument(
+            help="Frames of LLRs: .npy, .mat, raw float32 or text. - is standard input."
+        ),
+    ] = None,
+    code: CodeOption = DEFAULT_CODE,
+    algo: Annotated[
+        str, typer.Option(help="A name from `ldpckit decoders`, or name:key=value,key=value.")
+    ] = "bp",
+    emit: Annotated[Emit, typer.Option(help="What to write for each frame.")] = Emit.codeword,
+    output: OutputOption = None,
+    report: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE", help="A CSV file for each frame's iterations and convergence."
+        ),
+    ] = None,
+    syndrome: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE",
+            help="Solve Hx = s for these syndromes. One frame of priors may serve all, "
+            "or --crossover with no frames.",
+        ),
+    ] = None,
+    json: JsonOption = False,
+    frames: Annotated[
+        int | None,
+        typer.Option(
+            help="With no FILE: how many frames to send.", show_default=str(DEFAULT_FRAMES)
+        ),
+    ] = None,
+    seed: SeedOption = 0,
+    flip_sign: Annotated[
+        bool, typer.Option("--flip-sign", help="Positive means 1.", rich_help_panel=_VALUES)
+    ] = False,
+    sigma: Annotated[
+        float | None,
+        typer.Option(
+            help="BPSK symbols (+1 for 0), with noise of this standard deviation.",
+            rich_help_panel=_VALUES,
+        ),
+    ] = None,
+    ebn0: Annotated[
+        float | None,
+        typer.Option(
+            help="BPSK symbols, received at this Eb/N0 in dB. With no FILE: the noise to add "
+            f"({DEFAULT_EBN0_DB:g} dB unless given).",
+            rich_help_panel=_VALUES,
+        ),
+    ] = None,
+    crossover: Annotated[
+        float | None,
+        typer.Option(help="Hard bits, each wrong with this probability.", rich_help_panel=_VALUES),
+    ] = None,
+    input_format: InputFormatOption = None,
+    input_variable: InputVariableOption = None,
+    frames_in: FramesInOption = None,
+    syndrome_variable: Annotated[
+        str | None,
+        typer.Option(
+            help="Which array of a .mat or .npz holds the syndromes.", rich_help_panel=PANEL
+        ),
+    ] = None,
+    output_format: OutputFormatOption = None,
+    format: FormatOption = None,
+    lifting: LiftingOption = None,
+    variable: VariableOption = None,
+    weights: Annotated[
+        str | None,
+        typer.Option(
+            metavar="FILE",
+            help="A weight for each check, in place of a rule's.",
+            rich_help_panel="Decoder",
+        ),
+    ] = None,
+    *,
+    decoder_options: dict[str, Any],
+) -> None:
+    """Decode the frames of FILE. With no FILE, decode random noisy frames and show the outcome."""
+    demonstration = file is None and syndrome is None
+    if sum(level is not None for level in (sigma, ebn0, crossover)) > 1:
+        raise LdpcError("give only one of --sigma, --ebn0 and --crossover.")
+    if file is None:
+        _refuse(
+            "needs a FILE of frames (- is standard input)",
+            sigma=sigma,
+            flip_sign=flip_sign or None,
+            input_format=input_format,
+            input_variable=input_variable,
+        )
+    if demonstration:
+        _refuse(
+            "needs a FILE of frames (- is standard input)",
+            output=output,
+            report=report,
+            emit=None if emit is Emit.codeword else emit,
+            frames_in=frames_in,
+            output_format=output_format,
+        )
+    else:
+        _refuse("is for the demonstration, which reads no file", frames=frames, seed=seed or None)
+        _check_streams(file, syndrome, output or STANDARD_STREAM, report, json)
+        if file is None and crossover is None:
+            raise LdpcError("--syndrome needs priors: give a FILE of them, or --crossover.")
+    if syndrome is None:
+        _refuse("needs --syndrome", syndrome_variable=syndrome_variable)
+
+    with progress_bars():
+        loaded = load_code(code, format=format, lifting=lifting, variable=variable)
+        if weights is not None:
+            decoder_options["weights"] = read_vector(weights, loaded.H.shape[0], "weight vector")
+        decoder = Decoder(loaded, algo, soft_output=emit is Emit.llr, **decoder_options)
+        if demonstration:
+            channel = (
+                AWGN(DEFAULT_EBN0_DB if ebn0 is None else ebn0)
+                if crossover is None
+                else BSC(crossover)
+            )
+            trial = run_trial(decoder, channel, DEFAULT_FRAMES if frames is None else frames, seed)
+            cycles = count_cycles(loaded, lengths=1)
+        else:
+            tally = _decode_files(
+                decoder,
+                Reception(
+                    sigma if ebn0 is None else sigma_of(ebn0, loaded.rate), crossover, flip_sign
+                ),
+                None if file is None else FrameFile(file, input_format, input_variable, frames_in),
+                None
+                if syndrome is None
+                else FrameFile(syndrome, None, syndrome_variable, frames_in, "--syndrome-variable"),
+                emit,
+                output or STANDARD_STREAM,
+                output_format,
+                report,
+            )
+    if demonstration:
+        show_trial(code, algo, decoder, cycles, channel, trial, json)
+    else:
+        _summarise(tally, json)
+
+
+def _refuse(reason: str, **options: object) -> None:
+    for name, value in options.items():
+        if value is not None:
+            raise LdpcError(f"--{name.replace('_', '-')} {reason}.")
+
+
+def _check_streams(
+    file: str | None, syndrome: str | None, output: str, report: str | None, json: bool
+) -> None:
+    if file == syndrome == STANDARD_STREAM:
+        raise LdpcError("frames and syndromes can't both come from standard input.")
+    if json and STANDARD_STREAM in (output, report):
+        raise LdpcError("--json takes standard output, so the frames need --output FILE.")
+    others = {
+        os.path.realpath(path)
+        for path in (file, syndrome, output)
+        if path not in (None, STANDARD_STREAM) and path
+    }
+    if report is not None and (report == output or os.path.realpath(report) in others):
+        raise LdpcError("--report needs a file of its own.")
+
+
+def _decode_files(
+    decoder: Decoder,
+    reception: Reception,
+    source: FrameFile | None,
+    syndrome_source: FrameFile | None,
+    emit: Emit,
+    output: str,
+    output_format: str | None,
+    report: str | None,
+) -> Tally:
+    code, tally = decoder.code, Tally()
+    field = "bits" if emit is Emit.codeword else emit.value
+    with ExitStack() as stack:
+        frames = syndromes = None
+        if source:
+            hard = reception.crossover is not None
+            frames = stack.enter_context(open_frames(source, code.n, bits=hard))
+        if syndrome_source:
+            syndromes = stack.enter_context(
+                open_frames(syndrome_source, code.H.shape[0], what="syndrome", bits=True)
+            )
+        write_report = stack.enter_context(report_writer(report)) if report else None
+        write = stack.enter_context(
+            frame_writer(
+                output,
+                output_format,
+                name=field,
+                width=code.k if emit is Emit.message else code.n,
+                dtype=np.float32 if emit is Emit.llr else np.uint8,
+                like=syndromes or frames,
+            )
+        )
+        for result in decode_frames(decoder, reception, frames, syndromes):
+            if (values := getattr(result, field)) is None:
+                raise LdpcError("this decoder gives no LLRs. Emit the codeword or the message.")
+            write(values)
+            if write_report:
+                write_report(result.iterations, result.converged)
+            tally.add(result)
+    return tally
+
+
+def _summarise(tally: Tally, json: bool) -> None:
+    failed = tally.frames - tally.converged
+    if json:
+        print_json(
+            {
+                "frames": tally.frames,
+                "converged": tally.converged,
+                "mean_iterations": tally.mean_iterations,
+            }
+        )
+    note(
+        f"Decoded {tally.frames:,} frame{'' if tally.frames == 1 else 's'}: {tally.converged:,} "
+        f"converged, {failed:,} did not; {tally.mean_iterations:.1f} iterations on average.",
+        style="yellow" if failed else None,
+    )

@@ -1,0 +1,62 @@
+"""What `ldpckit decode` shows when it has no file."""
+
+from dataclasses import asdict
+
+from ldpckit.cli.console import out, print_json
+from ldpckit.cli.summary import code_facts, code_rows, cycle_rows, print_rows, weight_rows
+from ldpckit.cycles.counting import CycleCounts
+from ldpckit.decoding.decoder import Decoder
+from ldpckit.simulation.channels import AWGN, BSC
+from ldpckit.simulation.trial import Errors, Trial
+
+
+def show_trial(
+    code: str,
+    algo: str,
+    decoder: Decoder,
+    cycles: CycleCounts,
+    channel: AWGN | BSC,
+    trial: Trial,
+    json: bool,
+) -> None:
+    """Print the code, its cycles, the weights, and the errors before and after decoding."""
+    if json:
+        print_json(
+            {
+                "code": code,
+                **code_facts(decoder.code),
+                "girth": cycles.girth,
+                "cycles": dict(cycles.total),
+                "algo": algo,
+                "weights": decoder.weights,
+                "channel": repr(channel),
+                **asdict(trial),
+            }
+        )
+        return
+    if isinstance(channel, AWGN):
+        noise = f"BPSK on AWGN at Eb/N0 = {channel.ebn0_db:g} dB"
+    else:
+        noise = f"binary symmetric, crossover {channel.p:g}"
+    ending = f"{trial.converged:,} of {trial.frames:,} frames"
+    print_rows(
+        out,
+        [
+            ("Code", code),
+            *code_rows(decoder.code),
+            *cycle_rows(cycles),
+            ("Decoder", algo),
+            *weight_rows(decoder.weights),
+            ("Channel", noise),
+            ("Errors before", _describe(trial.before, trial)),
+            ("Errors after", _describe(trial.after, trial)),
+            ("Converged", f"{ending}, {trial.mean_iterations:.1f} iterations on average"),
+        ],
+    )
+
+
+def _describe(errors: Errors, trial: Trial) -> str:
+    return (
+        f"{errors.bit_errors:,} of {trial.bits:,} bits, "
+        f"in {errors.frame_errors:,} of {trial.frames:,} frames"
+    )

@@ -1,0 +1,66 @@
+"""`ldpckit encode`."""
+
+import sys
+from typing import Annotated
+
+import numpy as np
+import typer
+
+from ldpckit import progress
+from ldpckit.catalogue.loading import load_code
+from ldpckit.cli.console import note, progress_bars
+from ldpckit.cli.frame_options import (
+    FramesInOption,
+    InputFormatOption,
+    InputVariableOption,
+    OutputFormatOption,
+    OutputOption,
+)
+from ldpckit.cli.options import (
+    DEFAULT_CODE,
+    CodeOption,
+    FormatOption,
+    LiftingOption,
+    VariableOption,
+)
+from ldpckit.errors import LdpcError
+from ldpckit.formats.frame_writing import frame_writer
+from ldpckit.formats.frames import STANDARD_STREAM, FrameFile, open_frames
+
+
+def encode(
+    file: Annotated[
+        str, typer.Argument(help="Messages of k bits each. - is standard input.")
+    ] = STANDARD_STREAM,
+    code: CodeOption = DEFAULT_CODE,
+    output: OutputOption = None,
+    input_format: InputFormatOption = None,
+    input_variable: InputVariableOption = None,
+    frames_in: FramesInOption = None,
+    output_format: OutputFormatOption = None,
+    format: FormatOption = None,
+    lifting: LiftingOption = None,
+    variable: VariableOption = None,
+) -> None:
+    """Turn messages into codewords."""
+    source = FrameFile(file, input_format, input_variable, frames_in)
+    with progress_bars():
+        loaded = load_code(code, format=format, lifting=lifting, variable=variable)
+        if loaded.k == 0:
+            raise LdpcError("this code has no message bits: its only codeword is all zeros.")
+        if file == STANDARD_STREAM and sys.stdin.isatty():
+            note(f"Type messages of {loaded.k} bits, one a line. Ctrl-D ends.")
+        with (
+            open_frames(source, loaded.k, what="message", bits=True) as messages,
+            frame_writer(
+                output or STANDARD_STREAM,
+                output_format,
+                name="bits",
+                width=loaded.n,
+                dtype=np.uint8,
+                like=messages,
+            ) as write,
+        ):
+            for batch in messages:
+                write(loaded.encode(batch))
+                progress.report("Encoding", messages.count, messages.total)

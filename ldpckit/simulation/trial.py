@@ -1,0 +1,62 @@
+"""A short trial of one decoder: random messages, a noisy channel, and the errors left."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ldpckit import progress
+from ldpckit.decoding.decoder import Decoder
+from ldpckit.errors import LdpcError, whole_number
+from ldpckit.simulation.channels import AWGN, BSC
+
+# High enough for the paper's weights to correct nearly every frame of the default code.
+DEFAULT_EBN0_DB = 4.0
+DEFAULT_FRAMES = 100
+
+_BITS_AT_ONCE = 1 << 21
+
+
+@dataclass
+class Errors:
+    """Wrong bits among those sent, and frames with any."""
+
+    bit_errors: int = 0
+    frame_errors: int = 0
+
+    def add(self, wrong: np.ndarray) -> None:
+        self.bit_errors += int(wrong.sum())
+        self.frame_errors += int(wrong.any(axis=1).sum())
+
+
+@dataclass(frozen=True)
+class Trial:
+    """The errors before and after decoding."""
+
+    frames: int
+    bits: int
+    before: Errors
+    after: Errors
+    converged: int
+    mean_iterations: float
+
+
+def run_trial(decoder: Decoder, channel: AWGN | BSC, frames: int, seed: int) -> Trial:
+    """Send `frames` random codewords over `channel`, and decode them."""
+    code = decoder.code
+    frames = whole_number("frames", frames, 1)
+    rng = np.random.default_rng(whole_number("seed", seed, 0))
+    if code.k == 0:
+        raise LdpcError("this code has no message bits to send: its only codeword is all zeros.")
+    before, after = Errors(), Errors()
+    converged = iterations = 0
+    step = max(1, _BITS_AT_ONCE // code.n)
+    for done in range(0, frames, step):
+        progress.report("Decoding", done, frames)
+        sent = code.encode(rng.integers(0, 2, (min(step, frames - done), code.k), np.uint8))
+        llr = channel.transmit(sent, rate=code.rate, rng=rng)
+        result = decoder.decode(llr)
+        before.add((llr < 0) != sent)
+        after.add(result.bits != sent)
+        converged += int(np.sum(result.converged))
+        iterations += int(np.sum(result.iterations))
+    return Trial(frames, frames * code.n, before, after, converged, iterations / frames)
