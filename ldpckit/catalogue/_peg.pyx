@@ -139,7 +139,7 @@ cdef class Growth:
         cdef int32_t check
         while ties == 0:
             last = self.degree_start[self.degree[self.by_degree[first]] + 1]
-            for index in range(BLIND_DRAWS):
+            for _ in range(BLIND_DRAWS):
                 check = self.by_degree[first + self.draw(last - first)]
                 if self.check_mark[check] != mark:
                     return check

@@ -12,9 +12,9 @@ from ldpckit.code.code import Code
 from ldpckit.errors import unknown
 
 PAPER_CODES = {
-    "peg500-regular": "The paper's regular code, at rate 1/2: degrees (4, 8), k = 251, girth 6",
-    "peg500-regular-4-6": "The paper's regular code, at degrees (4, 6): k = 168, girth 8",
-    "peg500-irregular": "The paper's irregular code: column weights 2 to 6, k = 250, girth 8",
+    "peg500-regular": "The paper's regular code as (4, 8): k = 251, girth 6",
+    "peg500-regular-4-6": "The paper's regular code as (4, 6): k = 168, girth 8",
+    "peg500-irregular": "The paper's irregular code: k = 250, girth 8",
 }
 
 

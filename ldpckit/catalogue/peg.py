@@ -21,7 +21,7 @@ _SHARE_TOLERANCE = 0.002
 
 # The steps of search that all edges share, and the fewest that one edge gets. They are counted and
 # not timed, since a seed must give one matrix everywhere. Changing them changes long codes.
-_TOTAL_SEARCH = 8_000_000_000
+_TOTAL_SEARCH = 3_000_000_000
 _LEAST_SEARCH = 2_000
 
 _STEPS_BETWEEN_REPORTS = 10_000_000
@@ -33,7 +33,7 @@ def peg(
     """Design a code of `n` bits and `m` checks by progressive edge growth.
 
     Each new edge joins its column to the emptiest of the checks that lie farthest from it (Hu,
-    Eleftheriou and Arnold, 2005). The time grows with the square of the edges up to about 60,000
+    Eleftheriou and Arnold, 2005). The time grows with the square of the edges up to about 38,000
     of them; beyond that the search for far checks is cut short, which bounds it.
 
     `degrees` is one column weight, or `{degree: share of edges}`, the distribution λ. `order` is

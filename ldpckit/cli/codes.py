@@ -20,8 +20,7 @@ def codes(
     """List the built-in codes."""
     names = [*PAPER_CODES, *standard_names()]
     if json:
-        fields = ("pattern", "example", "description", "source")
-        families = [{field: getattr(family, field) for field in fields} for family in FAMILIES]
+        families = [family._asdict() for family in FAMILIES.values()]
         print_json({"paper": PAPER_CODES, "families": families, "names": names})
     elif all_names:
         print(*names, sep="\n")
@@ -29,9 +28,9 @@ def codes(
         rows = [
             (
                 family.pattern,
-                f"{family.description}\nSuch as {family.example}. From {family.source}",
+                f"{family.description}\n{family.source}. Example: {family.example}",
             )
-            for family in FAMILIES
+            for family in FAMILIES.values()
         ]
         print_rows(out, [*PAPER_CODES.items(), *rows])
         out.print("\n--all lists every fixed name. A matrix file works wherever a name does.")

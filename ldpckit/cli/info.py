@@ -27,4 +27,4 @@ def info(
     if json:
         print_json({"code": code, **facts})
     else:
-        print_rows(out, [("Code", code), *code_rows(loaded), ("Fingerprint", loaded.fingerprint)])
+        print_rows(out, [("Code", code), *code_rows(loaded)])
