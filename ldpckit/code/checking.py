@@ -33,7 +33,7 @@ def binary_matrix(H: Any) -> "sp.csr_array[np.uint8]":
     if sp.issparse(H):
         rows, columns = _sparse_ones(H)
     else:
-        _check_size("entries other than 0", np.count_nonzero(H), MAX_ONES)
+        _check_size("entries other than 0", int(np.count_nonzero(H)), MAX_ONES)
         rows, columns = np.nonzero(H)
         _check_entries(rows, columns, H[rows, columns])
     indptr = np.searchsorted(rows, np.arange(H.shape[0] + 1)).astype(np.int32)
@@ -85,7 +85,7 @@ def check_bits(name: str, array: NDArray[Any]) -> None:
 
 def _numbers(name: str, value: Any) -> NDArray[Any]:
     try:
-        array = np.asarray(value.toarray() if sp.issparse(value) else value)
+        array = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
     except ValueError:
         raise LdpcError(f"the rows of {name} differ in length; they must be alike.") from None
     if array.dtype.kind == "O" and array.ndim:
@@ -110,7 +110,7 @@ def _check_size(what: str, count: int, limit: int) -> None:
 def _sparse_ones(H: Any) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
     entries = H.tocoo(copy=True)
     stored = entries.data != 0
-    _check_size("entries other than 0", np.count_nonzero(stored), MAX_ONES)
+    _check_size("entries other than 0", int(np.count_nonzero(stored)), MAX_ONES)
     rows, columns = entries.row[stored].astype(np.int64), entries.col[stored].astype(np.int64)
     places = rows * H.shape[1] + columns
     order = np.argsort(places, kind="stable")
