@@ -142,7 +142,7 @@ def test_bch_has_its_textbook_distance(n, k, distance):
 
 
 def test_names():
-    assert all(standard_code(family.example).n for family in FAMILIES)
+    assert all(standard_code(family.example).n for family in FAMILIES.values())
     assert standard_code("WiMAX:576:2/3a") == standard_code("wimax:576:2/3A")
     assert standard_code("NR:100:200:RV=1, QM=2") == standard_code("nr:100:200:qm=2,rv=1")
     assert standard_code("wifi.alist") is None

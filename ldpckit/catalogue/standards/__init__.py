@@ -16,47 +16,48 @@ class Family(NamedTuple):
     source: str
 
 
-FAMILIES = (
-    Family(
+FAMILIES = {
+    "wifi": Family(
         "wifi:N:RATE",
         "wifi:648:1/2",
         "Wi-Fi: N = 648, 1296, 1944; rates 1/2, 2/3, 3/4, 5/6",
         "IEEE 802.11n",
     ),
-    Family(
+    "wimax": Family(
         "wimax:N:RATE",
         "wimax:576:2/3A",
         "WiMAX: N = 576 to 2304 in steps of 96; rates 1/2, 2/3A, 2/3B, 3/4A, 3/4B, 5/6",
         "IEEE 802.16e",
     ),
-    Family("ccsds:N:1/2", "ccsds:128:1/2", "Telecommand: N = 128, 256, 512", "CCSDS 231.1-O-1"),
-    Family(
+    "ccsds": Family(
+        "ccsds:N:1/2", "ccsds:128:1/2", "Telecommand: N = 128, 256, 512", "CCSDS 231.1-O-1"
+    ),
+    "ar4ja": Family(
         "ar4ja:K:RATE",
         "ar4ja:1024:1/2",
         "Deep space, punctured: K = 1024, 4096, 16384; rates 1/2, 2/3, 4/5",
         "CCSDS 131.1-O-2",
     ),
-    Family(
+    "dvbs2": Family(
         "dvbs2:N:RATE",
         "dvbs2:64800:1/2",
         "DVB-S2: N = 64800, 16200; nominal rates 1/4 to 9/10 (to 8/9 for 16200)",
         "ETSI EN 302 307",
     ),
-    Family(
+    "nr": Family(
         "nr:K:N[:OPTIONS]",
         "nr:500:1000",
         "One 5G code block, rate-matched: K up to 8448; options bg, z, rv, qm",
         "3GPP TS 38.212",
     ),
-    Family(
+    "bch": Family(
         "bch:N:K",
         "bch:63:45",
         "Dense cyclic checks: N = 7, 15, 31, ..., 4095",
         "Primitive narrow-sense BCH",
     ),
-)
+}
 
-_FAMILY_OF = {family.pattern.partition(":")[0]: family for family in FAMILIES}
 _FIXED = {
     "wifi": fixed.wifi,
     "wimax": fixed.wimax,
@@ -79,7 +80,7 @@ def standard_code(name: str) -> Code | None:
     540
     """
     family, _, key = "".join(name.split()).lower().partition(":")
-    if family not in _FAMILY_OF:
+    if family not in FAMILIES:
         return None
     try:
         return _OPEN_ENDED[family](key) if family in _OPEN_ENDED else _fixed_code(family, key)
@@ -94,7 +95,7 @@ def _fixed_code(family: str, key: str) -> Code:
         rates.setdefault(size, []).append(rate)
     size, _, rate = key.upper().partition(":")
     if size not in rates:
-        pattern, example, *_ = _FAMILY_OF[family]
+        pattern, example, *_ = FAMILIES[family]
         raise LdpcError(
             f"write {pattern}, as in {example}, with {pattern.split(':')[1]} one of "
             f"{', '.join(rates)}."
