@@ -47,7 +47,8 @@ def read(lines: Lines, *, rows_first: bool = False) -> Matrix:
 
 def _truncated(lines: Lines, missing: str) -> LdpcError:
     return LdpcError(
-        f"the alist is truncated: it ends at line {lines.numbers[-1]}, before {missing}."
+        f"the alist is truncated, or contradicts its own sizes: it ends at line "
+        f"{lines.numbers[-1]}, before {missing}."
     )
 
 
@@ -87,7 +88,8 @@ def _read_full(lines: Lines, values: Indices, names: tuple[str, str]) -> Matrix:
     if ones != ones_by_row:
         raise LdpcError(
             f"the alist contradicts itself: the {names[0]} degrees on line {lines.line_of(4)} add "
-            f"up to {ones}, and the {names[1]} degrees on line {lines.line_of(4 + n)} to {ones_by_row}."
+            f"up to {ones}, and the {names[1]} degrees on line {lines.line_of(4 + n)} "
+            f"to {ones_by_row}."
         )
     check_size(1, 1, ones)
     places = start + np.flatnonzero(values[start:])
@@ -101,8 +103,9 @@ def _read_full(lines: Lines, values: Indices, names: tuple[str, str]) -> Matrix:
         rows, columns = (transposed.T > H).nonzero()
         if len(rows):
             row, column = rows.min(), columns[rows.argmin()]
+            line = lines.line_of(places[ones:][by_row == row][0])
             raise LdpcError(
-                f"the alist contradicts itself: on line {lines.line_of(places[ones:][by_row == row][0])}, "
+                f"the alist contradicts itself: on line {line}, "
                 f"{names[1]} {row + 1} lists {names[0]} {column + 1}, which doesn't list it."
             )
     except LdpcError:

@@ -27,9 +27,9 @@ def _table(lines: Lines) -> Lines:
 
 
 def is_bits(lines: Lines) -> bool:
-    """Whether the rows hold nothing but 0s and 1s."""
-    values = _table(lines).values
-    return bool(((values == 0) | (values == 1)).all())
+    """Whether the rows are of one length, and hold nothing but 0s and 1s."""
+    table = _table(lines)
+    return bool(np.ptp(table.lengths) == 0 and ((table.values == 0) | (table.values == 1)).all())
 
 
 def resembles(lines: Lines) -> bool:

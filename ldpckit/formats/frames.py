@@ -128,7 +128,7 @@ class Frames:
     def _open(self, format: str) -> Iterator[Batch]:
         if self._source.variable is not None and format not in ("mat", "npz"):
             raise LdpcError(
-                f"{self._source.variable_option} picks an array of a .mat or .npz, and this is neither."
+                f"{self._source.variable_option} is for a .mat or .npz, and this is neither."
             )
         if format == "npy":
             return self._from_array(npy.open_array(self._inlet), matlab=False)
@@ -195,7 +195,7 @@ class Frames:
         if len(shape) > 2:
             whole = array.load().ravel()
             return self._regrouped(np.array_split(whole, 1 + whole.nbytes // self._piece))
-        return self._transposed(array.pieces(), array.dtype)
+        return self._transposed(array.pieces(self._piece), array.dtype)
 
     def _wrong_shape(self, shape: tuple[int, ...]) -> LdpcError:
         message = (
@@ -234,7 +234,7 @@ class Frames:
             yield from self._regrouped(values())
 
     def _data_lines(self, parts: Iterator[Lines]) -> Iterator[Lines]:
-        """The lines without the column numbers and the index that pandas adds, with bits checked."""
+        """The lines without the header and index that pandas adds, and with bits checked."""
         header, indexed = 0, None
         for number, lines in enumerate(parts):
             plausible = self._bits or self._width >= _WIDTH_THAT_IS_NO_TOY or lines.values[0] == 0

@@ -137,39 +137,37 @@ def _parse_text(
 
 def _recognise(lines: Lines, columns_first: bool, rank: Rank | None) -> StoredMatrix:
     """The matrix of a text that is neither Matrix Market nor plain bits."""
-    if alist.resembles(lines):
-        try:
-            H = alist.read(lines)
-        except LdpcError:
-            if (listed := _as_lists(lines)) is not None:
-                return StoredMatrix(listed)
-            if not dense.resembles(lines) or not (lines.lengths == 2).all():
-                raise
-            H = dense.read(lines)
-        return StoredMatrix(H if columns_first else _oriented(H, rank))
-    if qc.has_header(lines):
-        listed = _as_lists(lines)
-        try:
-            table = qc.read(lines, None)
-        except LdpcError:
-            if listed is not None:
-                return StoredMatrix(listed)
-            if not dense.resembles(lines) or not (lines.lengths == 3).all():
-                raise
+    is_alist = alist.resembles(lines)
+    if not is_alist and not qc.has_header(lines):
+        return StoredMatrix(_without_header(lines))
+    try:
+        stored = StoredMatrix(alist.read(lines)) if is_alist else qc.read(lines, None)
+    except LdpcError:
+        # What looked like a header may be a short first row.
+        if (listed := _as_lists(lines)) is not None:
+            return StoredMatrix(listed)
+        if dense.resembles(lines) and (lines.lengths == lines.lengths[0]).all():
             return StoredMatrix(dense.read(lines))
-        if listed is not None:
-            raise LdpcError(
-                "this could be a quasi-cyclic table or lists of columns per row. "
-                "Say which with format='qc' or 'rows' (--format)."
-            )
-        return table
-    if (listed := _as_lists(lines)) is not None:
-        return StoredMatrix(listed)
-    if lines.joined.any() or (lines.values.min() < 0 and not dense.resembles(lines)):
-        return qc.read(lines, None)
-    return StoredMatrix(
-        dense.read(lines) if dense.resembles(lines) else rows.read_if_certain(lines)
+        raise
+    if is_alist:
+        return stored if columns_first else StoredMatrix(_oriented(stored.H, rank))
+    if _as_lists(lines) is not None:
+        raise LdpcError(
+            "this could be a quasi-cyclic table or lists of columns per row. "
+            "Say which with format='qc' or 'rows' (--format)."
+        )
+    return stored
+
+
+def _without_header(lines: Lines) -> Matrix:
+    lines.refuse(
+        (lines.values < 0) | lines.joined,
+        "has no place in H, which holds only 0 and 1. If this is a quasi-cyclic base matrix, "
+        "give Z with lifting= (--lifting), or in a first line `columns rows Z`.",
     )
+    if (listed := _as_lists(lines)) is not None:
+        return listed
+    return dense.read(lines) if dense.resembles(lines) else rows.read_if_certain(lines)
 
 
 def _as_lists(lines: Lines) -> "Matrix | None":

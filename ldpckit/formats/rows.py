@@ -44,9 +44,9 @@ def read_if_certain(lines: Lines) -> Matrix:
     unused = np.flatnonzero(np.bincount(H.indices, minlength=H.shape[1]) == 0)
     if len(unused):
         raise LdpcError(
-            f"as lists of columns per row, these lines never use column {unused[0] + (not from_zero)}. "
-            f"If that is right, use {_CHOICES}. For a quasi-cyclic base matrix, give Z with "
-            "lifting= (--lifting)."
+            f"as lists of columns per row, these lines never use column "
+            f"{unused[0] + (not from_zero)}. If that is right, use {_CHOICES}. For a quasi-cyclic "
+            "base matrix, give Z with lifting= (--lifting)."
         )
     if not from_zero and zeros.max() == 1:
         line = lines.numbers[zeros.argmax()]

@@ -27,7 +27,9 @@ _LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in 
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
     | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\x1a", "")
-    | dict.fromkeys("[](){}", " ")
+    # Round brackets stay, to be refused: a spreadsheet may mean (3) for -3.
+    | dict.fromkeys("[]{}", " ")
+    | {chr(0xFEE0 + ord(narrow)): narrow for narrow in "0123456789+-.,;"}
     | dict.fromkeys("'“”„‘’", '"')
     | {"∞": "inf", "|": ";"}
 )
@@ -36,9 +38,11 @@ _PLAIN = b"0123456789+-.eE \t\n"
 _LINE_END = re.compile("\r\n|[\r\x0b\x0c\x85\u2028\u2029]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # A spreadsheet's error values stand for lost data, and must not pass for comments.
-_COMMENT = re.compile(r"#(?!N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?)|^[\s\",;]*%|\s%|//")
+_COMMENT = re.compile(r"#(?!N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?)|^[\s\",;]*%|\s%|//|^```")
 _TOKEN = re.compile(r'[^\s,;"]+')
-_WORD = re.compile(r"(?![-+.#]?\d|#|(?:[-+]?inf(?:inity)?|nan|n/?a|null|none|true|false)$)", re.I)
+_WORD = re.compile(
+    r"(?![-+.]?\d|\([-+.]?\d.*\)$|#|(?:[-+]?inf(?:inity)?|nan|n/?a|null|none|true|false)$)", re.I
+)
 _QUOTED_COMMA = re.compile(r'"([-+]?\d+),(\d+(?:[eE][-+]?\d+)?)"')
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 _BLANK_BETWEEN = re.compile(r"[^\s,;]\s+[^\s,;]")
@@ -320,7 +324,8 @@ def _is_title(line: str) -> bool:
     if not any(map(str.isdigit, line)) and all(map(_WORD.match, tokens)):
         return True
     words = [token != "-" and bool(_WORD.match(token)) for token in tokens]
-    return len(words) - sum(words) <= sum(words) + 2 * words[0]
+    opens_with_word = words[0] and len(tokens[0]) > 2
+    return len(words) - sum(words) <= sum(words) + 2 * opens_with_word
 
 
 def format_lines(values: NDArray[np.integer], lengths: Iterable[int]) -> Iterator[bytes]:

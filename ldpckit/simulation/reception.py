@@ -86,7 +86,7 @@ class Tally:
 def decode_frames(
     decoder: Decoder, reception: Reception, frames: Frames | None, syndromes: Frames | None = None
 ) -> Iterator[DecodeResult]:
-    """A result for each batch. Without `frames`, each bit is 0 but for the crossover probability."""
+    """A result for each batch. Without `frames`, the priors come from the crossover alone."""
     priors: Iterable[Batch]
     if frames is None:
         priors = [reception.llr(np.zeros((1, decoder.code.n), np.uint8))]

@@ -1,0 +1,95 @@
+"""Fuzzes the file readers with atheris. Anything but a result or an LdpcError is a finding.
+
+python -m tests.fuzz.fuzz_readers matrices CORPUS -max_total_time=180
+python -m tests.fuzz.fuzz_readers frames CORPUS -max_total_time=180
+
+CORPUS is a scratch folder, which is seeded with the tests' own samples. An input's first byte
+picks the options, and the rest is the file.
+"""
+
+import sys
+import tempfile
+import warnings
+from contextlib import suppress
+from pathlib import Path
+
+import atheris
+import scipy.io  # noqa: F401 (imported first, so that it isn't instrumented)
+
+with atheris.instrument_imports(include=["ldpckit"]):
+    from ldpckit.errors import LdpcError
+    from ldpckit.formats import frames, limits, matrices
+
+from tests.formats import test_frames, test_matrices, test_text
+
+MATRIX_OPTIONS = [{}] * 12 + [{"lifting": 5}, {"variable": "H"}]
+MATRIX_OPTIONS += [{"format": format} for format in matrices.READ_FORMATS]
+FRAME_OPTIONS = [{}] * 5 + [{"frames_in": "columns"}, {"frames_in": "rows"}, {"variable": "llr"}]
+FRAME_OPTIONS += [{"format": format} for format in frames.INPUT_FORMATS]
+
+
+def read_matrix(path, choice):
+    H = matrices.read_matrix(path, **MATRIX_OPTIONS[choice % len(MATRIX_OPTIONS)]).H
+    H.check_format(full_check=True)
+    assert H.has_canonical_format
+    assert (H.data == 1).all()
+
+
+def read_frames(path, choice):
+    source = frames.FrameFile(path, **FRAME_OPTIONS[choice % 64 % len(FRAME_OPTIONS)])
+    width = 3 if choice & 64 else test_frames.WIDTH
+    with frames.open_frames(source, width, bits=bool(choice & 128)) as found:
+        for batch in found:
+            assert batch.shape[1:] == (width,)
+            assert (batch == batch).all()
+
+
+def matrix_seeds():
+    texts = [*test_matrices.TEXTS.values(), "3 2 5\n0 - 1&3\n4 2 -1\n0 1 1\n", "1101\n0110\n"]
+    texts += ["%%MatrixMarket matrix array real symmetric\n2 2\n1\n0\n1\n"]
+    samples = (Path(test_matrices.__file__).parent / "samples").iterdir()
+    files = [save(text) for text in texts for save in test_matrices.SAVINGS.values()]
+    files += [*test_matrices.BINARIES.values(), *(sample.read_bytes() for sample in samples)]
+    return [b"\0" + file for file in files]
+
+
+def frame_seeds():
+    files = [content for content, _ in test_frames.FILES.values()]
+    files += [test_frames.saved(scipy.io.savemat, {"llr": test_frames.LLR[:2]})]
+    bits = b"\x80" + test_frames.text(test_frames.BITS, "")
+    return [
+        bits,
+        *(b"\0" + file for file in files),
+        *(b"\x40" + file for file in test_text.SAVED.values()),
+    ]
+
+
+def main():
+    program, target, corpus, *flags = sys.argv
+    read, seeds = {"matrices": (read_matrix, matrix_seeds), "frames": (read_frames, frame_seeds)}[
+        target
+    ]
+    Path(corpus).mkdir(exist_ok=True)
+    for number, seed in enumerate(seeds()):
+        Path(corpus, f"seed{number}").write_bytes(seed)
+    # A matrix near the real limits is legal, but takes the time of thousands of other inputs.
+    limits.MAX_COLUMNS = limits.MAX_ROWS = limits.MAX_ONES = 20_000
+    warnings.simplefilter("error")
+    warnings.simplefilter("ignore", UserWarning)
+    with tempfile.NamedTemporaryFile() as file:
+
+        def try_input(data):
+            file.seek(0)
+            file.write(data[1:])
+            file.truncate()
+            file.flush()
+            with suppress(LdpcError):
+                read(file.name, data[0] if data else 0)
+
+        bounds = ["-timeout=10", "-malloc_limit_mb=256", f"-artifact_prefix={corpus}/finding-"]
+        atheris.Setup([program, corpus, *bounds, *flags], try_input)
+        atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()
