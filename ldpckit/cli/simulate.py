@@ -1,0 +1,105 @@
+"""`ldpckit simulate`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ldpckit.catalogue.loading import load_code
+from ldpckit.cli import console, options
+from ldpckit.cli.rates_table import live_table, rates_table
+from ldpckit.cli.work_options import SchedulerOption, WorkersOption
+from ldpckit.simulation.channel_names import channel_sweep
+from ldpckit.simulation.cluster import connected
+from ldpckit.simulation.point import bits_per_second
+from ldpckit.simulation.results_format import record_of
+from ldpckit.simulation.simulate import Simulation
+
+_LEVELS = "a list such as {}, or start:stop:step."
+
+
+@options.with_decoder_flags(omit=("threads",))
+def simulate(
+    code: options.CodeOption = options.DEFAULT_CODE,
+    algo: Annotated[
+        list[str] | None,
+        typer.Option(
+            help="A decoder, such as vfap or urw:rho=0.9. Repeat it to compare several.",
+            show_default="bp",
+        ),
+    ] = None,
+    channel: Annotated[str, typer.Option(help="awgn, rayleigh, bsc or bec.")] = "awgn",
+    ebn0: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="LEVELS",
+            help=f"Eb/N0 in dB, for awgn and rayleigh: {_LEVELS.format('1,2,2.5')}",
+            show_default="1:3:0.5",
+        ),
+    ] = None,
+    p: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--p",
+            metavar="LEVELS",
+            help=f"The probability of a flip (bsc) or erasure (bec): {_LEVELS.format('0.02,0.05')}",
+        ),
+    ] = None,
+    min_errors: Annotated[
+        float, typer.Option(metavar="N", help="End a point once it has this many wrong frames.")
+    ] = 100,
+    max_frames: Annotated[
+        float,
+        typer.Option(metavar="N", help="End a point at this many frames.", show_default="1e7"),
+    ] = 10**7,
+    seed: options.SeedOption = 0,
+    out: Annotated[
+        Path | None,
+        typer.Option("--out", "--output", help="A results file (CSV) to write, or to continue."),
+    ] = None,
+    workers: WorkersOption = None,
+    scheduler: SchedulerOption = None,
+    json: options.JsonOption = False,
+    format: options.FormatOption = None,
+    lifting: options.LiftingOption = None,
+    variable: options.VariableOption = None,
+    *,
+    decoder_options: dict[str, Any],
+) -> None:
+    """Measure error rates, with every decoder on the same frames.
+
+    With --out, a run that was stopped goes on where it was, and so does one with a higher goal.
+    """
+    channels = channel_sweep(channel, ebn0=ebn0 or [], p=p or [])
+    with console.progress_bars():
+        loaded = load_code(code, format=format, lifting=lifting, variable=variable)
+        simulation = Simulation(
+            loaded,
+            algo or ["bp"],
+            channels,
+            decoder_options,
+            min_errors=min_errors,
+            max_frames=max_frames,
+            seed=seed,
+            code_name=Path(code).name if Path(code).is_file() else code,
+        )
+    console.note(f"{code}: n = {loaded.n}, k = {loaded.k}, on {type(channels[0]).__name__}")
+    try:
+        with connected(scheduler) as client, live_table(simulation.share_done) as show:
+            points = simulation.run(out=out, workers=workers, client=client, watch=show)
+    except KeyboardInterrupt:
+        console.err.print(rates_table(simulation.points(), simulation.share_done))
+        console.note(
+            "Stopped. Run the same command to go on." if out else "Stopped. --out would keep a run."
+        )
+        raise
+    if json:
+        console.print_json(
+            [
+                record_of(point)
+                | {"fer_interval": point.fer_interval, "bits_per_second": bits_per_second(point)}
+                for point in points
+            ]
+        )
+    else:
+        console.out.print(rates_table(points, simulation.share_done))

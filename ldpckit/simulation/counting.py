@@ -1,0 +1,63 @@
+"""Holding what a decoder made of some frames against what was sent."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ldpckit.code.code import Code
+from ldpckit.decoding.result import DecodeResult
+from ldpckit.simulation.frames import Frames
+from ldpckit.simulation.point import Counts
+
+
+class ErrorCounter:
+    """Counts errors on one code. A frame that came out right costs one comparison."""
+
+    def __init__(self, code: Code) -> None:
+        self._code = code
+        place_sent = np.full(code.H.shape[1], -1)
+        place_sent[code.sent] = np.arange(code.n)
+        places = place_sent[code.message_positions]
+        # Where among the bits sent the message lies, or None if some of it is punctured.
+        self._message_places = places if (places >= 0).all() else None
+
+    def count(self, frames: Frames, result: DecodeResult) -> NDArray[np.int64]:
+        """One row of `Counts` for each frame."""
+        if self._message_places is None:
+            suspects = _rows_that_differ(result.message, frames.messages)
+            messages = result.message[suspects]
+        else:
+            suspects = _rows_that_differ(result.bits, frames.sent)
+            messages = result.bits[suspects].take(self._message_places, axis=1)
+        bit_errors = (messages != frames.messages[suspects]).sum(axis=1)
+        is_wrong = bit_errors > 0
+        wrong, messages, bit_errors = suspects[is_wrong], messages[is_wrong], bit_errors[is_wrong]
+
+        table = np.zeros((len(frames.sent), len(Counts._fields)), dtype=np.int64)
+        column = dict(zip(Counts._fields, table.T, strict=True))
+        column["frames"][:] = 1
+        column["iterations"][:] = result.iterations
+        if wrong.size:
+            column["frame_errors"][wrong] = 1
+            column["bit_errors"][wrong] = bit_errors
+            column["squared_bit_errors"][wrong] = bit_errors**2
+            column["undetected_errors"][wrong] = result.converged[wrong]
+            # Not `converged`: ordered statistics finds codewords where message passing failed.
+            words = result.bits[wrong]
+            rivals = wrong[(self._code.encode(messages) == words).all(axis=1)]
+            column["ml_errors"][rivals] = _more_likely(
+                result.bits[rivals], frames.sent[rivals], frames.llr[rivals]
+            )
+        return table
+
+
+def _rows_that_differ(a: NDArray[np.uint8], b: NDArray[np.uint8]) -> NDArray[np.intp]:
+    return np.flatnonzero((a != b).any(axis=1))
+
+
+def _more_likely(
+    words: NDArray[np.uint8], sent: NDArray[np.uint8], llr: NDArray[np.float32]
+) -> NDArray[np.bool_]:
+    # Only the bits that differ are summed, so a known bit on which both agree adds no infinity.
+    support = np.where(words == sent, 0, np.where(words == 0, llr, -llr))
+    with np.errstate(invalid="ignore"):
+        return np.asarray(support.sum(axis=1, dtype=np.float64) > 0)

@@ -1,0 +1,259 @@
+"""Error rates by Monte Carlo: the loop that hands out frames, takes in counts and saves them."""
+
+import json
+import math
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import ExitStack, closing
+from typing import Any
+
+import numpy as np
+
+from ldpckit import progress
+from ldpckit.code.code import Code
+from ldpckit.decoding.recipe import Recipe, resolve
+from ldpckit.errors import LdpcError, whole_number
+from ldpckit.simulation.channel_names import channel_name, level_of, name_is_faithful
+from ldpckit.simulation.channels import NOISE_VERSION
+from ldpckit.simulation.executors import Executor, Inline, Threads, usable_cores
+from ldpckit.simulation.frames import FRAMES_VERSION, block_size
+from ldpckit.simulation.planner import Goal, Planner, Track
+from ldpckit.simulation.point import Point, Setup, counts_of, make_point
+from ldpckit.simulation.results import FilePath, ResultsFile, continuing
+from ldpckit.simulation.results_format import digest
+from ldpckit.simulation.worker import Job
+
+_SAVE_SECONDS = 2.0
+_SHOW_SECONDS = 0.25
+_KERNEL_LANES = 64
+
+
+def simulate(
+    code: Code,
+    algos: str | Iterable[str],
+    channels: Any,
+    *,
+    min_errors: int = 100,
+    max_frames: int = 10**7,
+    seed: int = 0,
+    out: FilePath | None = None,
+    workers: int | None = None,
+    client: Any = None,
+    **options: Any,
+) -> list[Point]:
+    """Measure the error rates of each decoder in `algos` on each of `channels`.
+
+    Random messages go through the encoder and the channel, and all decoders see the same frames.
+    A point ends with the first block of frames that brings it to `min_errors` wrong frames, or at
+    exactly `max_frames`. On one instruction set the counts depend on `seed`, and not on the
+    workers or on interruptions.
+
+    `out` is a results file, saved every few seconds; points that it holds already are continued.
+    `workers` is the number of threads, by default one for each core. `client` is a Dask client,
+    whose cluster then does the work. `options` go to every `Decoder`.
+
+    The points come decoder by decoder, each with the channels in the order given.
+
+    >>> import ldpckit
+    >>> code = ldpckit.load_code("peg500-regular")
+    >>> [point] = simulate(code, ["bp"], [ldpckit.AWGN(ebn0_db=6)], max_frames=1000)
+    >>> point.frames, point.frame_errors, round(point.fer_interval[1], 4)
+    (1000, 0, 0.0037)
+    """
+    simulation = Simulation(
+        code, algos, channels, options, min_errors=min_errors, max_frames=max_frames, seed=seed
+    )
+    return simulation.run(out=out, workers=workers, client=client)
+
+
+class Simulation:
+    """A checked request for some points, and how far each has come."""
+
+    def __init__(
+        self,
+        code: Code,
+        algos: str | Iterable[str],
+        channels: Any,
+        options: Mapping[str, Any],
+        *,
+        min_errors: float,
+        max_frames: float,
+        seed: int,
+        code_name: str | None = None,
+    ) -> None:
+        if not isinstance(code, Code):
+            raise LdpcError(f"code must be a Code, as load_code gives, not {code!r}.")
+        self._goal = Goal(
+            whole_number("min_errors", min_errors, 1),
+            whole_number("max_frames", max_frames, 1, 10**18),
+            block_size(code.n),
+        )
+        seed = whole_number("seed", seed, 0, 2**128 - 1)
+        names, wanted = _algo_list(algos), _channel_list(channels)
+        # Workers share out the frames, so a decoder's own threads would only get in their way.
+        self._threads = options.get("threads")
+        options = {**options, "threads": 1, "soft_output": False}
+        recipes = [resolve(code, name, options) for name in names]
+        if code.k == 0:
+            raise LdpcError("this code has k = 0: its only codeword is all zeros.")
+
+        # A point that is asked for twice, under any spelling, is simulated once.
+        recipes, recipe_places = _distinct(recipes, lambda recipe: digest("", recipe.identity))
+        distinct, channel_places = _distinct(wanted, _channel_key)
+        self._job = Job(code, recipes, distinct, seed)
+        self._setups = [
+            [_setup(self._job, recipe, channel, code_name) for recipe in recipes]
+            for channel in distinct
+        ]
+        self._tracks = [[Track(_fewest_frames(recipe)) for recipe in recipes] for _ in distinct]
+        self._asked = [
+            (name, channel, row, column)
+            for name, column in zip(names, recipe_places, strict=True)
+            for channel, row in zip(wanted, channel_places, strict=True)
+        ]
+
+    def points(self) -> list[Point]:
+        """The points as they stand."""
+        return [
+            make_point(name, channel, self._setups[row][column], track.counts, track.seconds)
+            for name, channel, row, column in self._asked
+            for track in [self._tracks[row][column]]
+        ]
+
+    def share_done(self, point: Point) -> float:
+        """How far `point` has come toward the goal, from 0 to 1."""
+        return self._goal.share_done(counts_of(point))
+
+    def run(
+        self,
+        *,
+        out: FilePath | None = None,
+        workers: int | None = None,
+        client: Any = None,
+        watch: Callable[[list[Point]], None] | None = None,
+    ) -> list[Point]:
+        """Bring every point to the goal, showing them to `watch` a few times a second."""
+        with ExitStack() as stack:
+            file = None
+            if out is not None:
+                self._require_lasting_names()
+                file = stack.enter_context(continuing(out))
+                self._resume_from(file)
+                # Also after Ctrl-C or an error, once the workers have been stopped.
+                stack.callback(lambda: file.save(self.points()))
+            executor = stack.enter_context(closing(self._executor(workers, client)))
+            planner = Planner(self._tracks, self._goal)
+            shown, saved = -math.inf, time.monotonic() - _SAVE_SECONDS / 2
+            while not planner.finished:
+                while executor.has_room() and (task := planner.next_task(executor.task_seconds)):
+                    executor.submit(task)
+                if time.monotonic() - shown > _SHOW_SECONDS:
+                    (watch or self._report)(self.points())
+                    shown = time.monotonic()
+                if file and time.monotonic() - saved > _SAVE_SECONDS:
+                    file.save(self.points())
+                    saved = time.monotonic()
+                for outcome in executor.collect():
+                    planner.take(outcome)
+        (watch or self._report)(self.points())
+        return self.points()
+
+    def _report(self, points: list[Point]) -> None:
+        progress.report("Simulating", sum(map(self.share_done, points)), len(points))
+
+    def _require_lasting_names(self) -> None:
+        for channel in self._job.channels:
+            if not name_is_faithful(channel):
+                raise LdpcError(
+                    f"a results file knows a channel by its repr, and {channel!r} doesn't say "
+                    "which channel it is. Give it a __repr__ that shows all its parameters, as "
+                    "a dataclass of numbers has."
+                )
+
+    def _resume_from(self, file: ResultsFile) -> None:
+        for channel, setups, tracks in zip(
+            self._job.channels, self._setups, self._tracks, strict=True
+        ):
+            for setup, track in zip(setups, tracks, strict=True):
+                if earlier := file.find((setup.digest, channel_name(channel))):
+                    track.resume(counts_of(earlier), earlier.seconds)
+
+    def _executor(self, workers: int | None, client: Any) -> Executor:
+        if client is not None:
+            if workers is not None:
+                raise LdpcError("a cluster uses all of its own workers. Leave out `workers`.")
+            from ldpckit.simulation.cluster import Cluster
+
+            return Cluster(self._job, client)
+        workers = self._threads if workers is None else workers
+        count = usable_cores() if workers is None else whole_number("workers", workers, 1, 4096)
+        # The encoder is built here, where it can show its progress and be interrupted.
+        self._job.code.encode(np.zeros(self._job.code.k, dtype=np.uint8))
+        return Inline(self._job) if count == 1 else Threads(self._job, count)
+
+
+def _algo_list(algos: object) -> list[str]:
+    names = list(algos) if isinstance(algos, Iterable) and not isinstance(algos, str) else [algos]
+    if not names or not all(isinstance(name, str) for name in names):
+        raise LdpcError(f"algos must be names of decoders, such as ['bp', 'vfap'], not {algos!r}.")
+    return [str(name).strip() for name in names]
+
+
+def _channel_list(channels: object) -> list[Any]:
+    several = isinstance(channels, Iterable) and not hasattr(channels, "transmit")
+    listed = list(channels) if several and isinstance(channels, Iterable) else [channels]
+    for channel in listed or [channels]:
+        if isinstance(channel, type) or not callable(getattr(channel, "transmit", None)):
+            raise LdpcError(
+                "channels must be objects with a transmit method, such as "
+                f"[AWGN(ebn0_db=2.0), BSC(p=0.05)], not {channel!r}."
+            )
+    return listed
+
+
+def _channel_key(channel: object) -> object:
+    return channel_name(channel) if name_is_faithful(channel) else id(channel)
+
+
+def _distinct(items: list[Any], key: Callable[[Any], object]) -> tuple[list[Any], list[int]]:
+    """The first item of each key, and for every item the place of its key among those."""
+    firsts: dict[object, tuple[int, Any]] = {}
+    places = [firsts.setdefault(key(item), (len(firsts), item))[0] for item in items]
+    return [item for _, item in firsts.values()], places
+
+
+def _fewest_frames(recipe: Recipe) -> int:
+    # A plugin's own decoder may take seconds for one frame.
+    return 1 if recipe.weights is None else _KERNEL_LANES
+
+
+def _setup(job: Job, recipe: Recipe, channel: object, code_name: str | None) -> Setup:
+    code = job.code
+    identity = {
+        "code": code.fingerprint,
+        "decoder": recipe.identity,
+        "seed": job.seed,
+        "frames": FRAMES_VERSION,
+        "noise": NOISE_VERSION,
+    }
+    if level_of(channel) is None:
+        # It may draw from the Generator, whose streams change between NumPy's releases.
+        identity["numpy"] = np.__version__.split(".")[:2]
+    return Setup(
+        digest=digest("s", identity),
+        code=code_name or f"n{code.n}-k{code.k}",
+        matrix=f"m{code.fingerprint[:16]}",
+        n=code.n,
+        k=code.k,
+        seed=job.seed,
+        settings=" ".join(_settings(recipe.identity)),
+    )
+
+
+def _settings(identity: Mapping[str, Any]) -> Iterator[str]:
+    for name, value in identity.items():
+        if isinstance(value, Mapping):
+            yield from _settings(value)
+        else:
+            text = value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
+            yield f"{name}={text[:12] if name == 'weights' else text[:100]}"

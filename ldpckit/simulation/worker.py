@@ -1,0 +1,107 @@
+"""What a worker does, be it a thread here or a process on a cluster: frames in, counts out."""
+
+import time
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ldpckit.code.code import Code
+from ldpckit.decoding.decoder import Decoder, decoder_from
+from ldpckit.decoding.recipe import Recipe
+from ldpckit.simulation.counting import ErrorCounter
+from ldpckit.simulation.frames import Frames, block_size, make_block
+
+# The kernel's lanes drain at the end of each call, so a call holds many frames.
+_BLOCKS_A_CALL = 8
+
+
+class Job(NamedTuple):
+    """What stays the same through a simulation. Each worker is sent it once."""
+
+    code: Code
+    recipes: list[Recipe]
+    channels: list[Any]
+    seed: int
+
+
+class Task(NamedTuple):
+    """Frames of one channel, from number `start` up to each decoder's own stop."""
+
+    channel: int
+    start: int
+    stops: dict[int, int]  # By the decoder's place in the job.
+
+
+class Tally(NamedTuple):
+    """One decoder's share of a task: a row of `Counts` for each block or part of a block."""
+
+    counts: NDArray[np.int64]
+    seconds: float
+
+
+class Outcome(NamedTuple):
+    """A finished task."""
+
+    task: Task
+    tallies: dict[int, Tally]
+    seconds: float
+
+
+class Worker:
+    """Runs tasks, one at a time, on decoders and buffers of its own."""
+
+    def __init__(self, job: Job) -> None:
+        self._job = job
+        self._block = block_size(job.code.n)
+        self._counter = ErrorCounter(job.code)
+        self._decoders: dict[int, Decoder] = {}
+        rows = _BLOCKS_A_CALL * self._block
+        self._buffer = Frames(
+            np.empty((rows, job.code.k), dtype=np.uint8),
+            np.empty((rows, job.code.n), dtype=np.uint8),
+            np.empty((rows, job.code.n), dtype=np.float32),
+        )
+
+    def run(self, task: Task) -> Outcome:
+        """Make the task's frames once, and pass them through each of its decoders."""
+        began = time.perf_counter()
+        counts: dict[int, list[NDArray[np.int64]]] = {index: [] for index in task.stops}
+        seconds = dict.fromkeys(task.stops, 0.0)
+        start, end = task.start, max(task.stops.values())
+        while start < end:
+            stop = min(end, (start // self._block + _BLOCKS_A_CALL) * self._block)
+            made = self._make_frames(task.channel, start, stop)
+            for index, own_stop in task.stops.items():
+                if own_stop > start:
+                    frames = made.rows(0, own_stop - start)
+                    decoder = self._decoder(index)
+                    before = time.perf_counter()
+                    result = decoder.decode(frames.llr)
+                    seconds[index] += time.perf_counter() - before
+                    counts[index].append(self._by_block(self._counter.count(frames, result), start))
+            start = stop
+        tallies = {index: Tally(np.concatenate(counts[index]), seconds[index]) for index in counts}
+        return Outcome(task, tallies, time.perf_counter() - began)
+
+    def _decoder(self, index: int) -> Decoder:
+        if index not in self._decoders:
+            self._decoders[index] = decoder_from(self._job.code, self._job.recipes[index])
+        return self._decoders[index]
+
+    def _make_frames(self, channel: int, start: int, stop: int) -> Frames:
+        job, size = self._job, self._block
+        first, skipped = divmod(start, size)
+        for place, number in enumerate(range(first, -(-stop // size))):
+            block = make_block(job.code, job.channels[channel], job.seed, number)
+            room = self._buffer.rows(place * size, (place + 1) * size)
+            for target, source in zip(room, block, strict=True):
+                target[...] = source
+        frames = self._buffer.rows(skipped, skipped + stop - start)
+        # The next decoder is owed the same frames.
+        frames.llr.flags.writeable = False
+        return frames
+
+    def _by_block(self, by_frame: NDArray[np.int64], start: int) -> NDArray[np.int64]:
+        firsts = np.arange(-(start % self._block), len(by_frame), self._block).clip(0)
+        return np.add.reduceat(by_frame, firsts, axis=0)
