@@ -22,6 +22,14 @@ if CHECKED:
     LINK_FLAGS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
     FLAGS += ["-O1", "-g", "-fno-omit-frame-pointer", "-fno-wrapv", *LINK_FLAGS]
 
+# A check of constant degree must be inlined and unrolled to stay in registers.
+LOOP_FLAGS = [
+    "-std=c++17",
+    "-DCYTHON_INLINE=inline __attribute__((always_inline))",
+    "--param=max-completely-peeled-insns=2000",
+    "-Wno-uninitialized",  # gcc 12 says so of its own intrinsics
+]
+
 AVX2 = ["-mavx2", "-mfma", "-mbmi", "-mbmi2", "-mpopcnt"]
 AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
 INSTRUCTION_SETS = {"baseline": []}
@@ -29,23 +37,56 @@ TARGET = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
 if "x86_64" in TARGET and platform.system() != "Darwin":
     # The generic tuning would split unaligned 256-bit moves in two.
     INSTRUCTION_SETS["avx2"] = [*AVX2, "-mtune=skylake"]
-    INSTRUCTION_SETS["avx512"] = [*AVX512, "-mtune=skylake-avx512"]
+    INSTRUCTION_SETS["avx512"] = [*AVX512, "-mtune=skylake-avx512", "-mprefer-vector-width=512"]
 
 
-def extension(name, source, flags=(), depends=()):
+def message_loops(rule, value_bits):
+    parts = ["state", rule, "schedules", "frames_in_lanes", "checks_in_lanes", "entry"]
+    return parts, [f"-DVALUE_BITS={value_bits}"]
+
+
+# What each variant is made of, from kernels/loops, and its flags.
+VARIANTS = {
+    "sum_product": message_loops("sum_product", 32),
+    "min_sum_float32": message_loops("min_sum", 32),
+    "min_sum_int16": message_loops("min_sum", 16),
+    "min_sum_int8": message_loops("min_sum", 8),
+    "noise": (["noise"], []),
+}
+
+
+def extension(name, source, flags=(), **settings):
     return Extension(
         name,
         [str(source)],
-        include_dirs=[str(KERNELS)],
-        depends=[str(path) for path in depends],
         extra_compile_args=[*FLAGS, *flags],
         extra_link_args=LINK_FLAGS,
+        **settings,
+    )
+
+
+def kernel_build(name, parts, flags):
+    source = Path("build", "sources", f"{name}.pyx")
+    text = "".join(f'include "{KERNELS.as_posix()}/loops/{part}.pxi"\n' for part in parts)
+    if not source.exists() or source.read_text() != text:
+        source.parent.mkdir(parents=True, exist_ok=True)
+        source.write_text(text)
+    return extension(
+        f"ldpckit.kernels.builds.{name}",
+        source,
+        [*LOOP_FLAGS, *flags],
+        language="c++",
+        include_dirs=[str(KERNELS)],
+        depends=sorted(str(header) for header in KERNELS.glob("simd/*.hpp")),
     )
 
 
 def extensions():
     for source in sorted(Path("ldpckit").rglob("*.pyx")):
         yield extension(".".join(source.with_suffix("").parts), source)
+    for isa, isa_flags in INSTRUCTION_SETS.items():
+        for variant, (parts, flags) in VARIANTS.items():
+            yield kernel_build(f"{isa}_{variant}", parts, [*isa_flags, *flags])
 
 
 class ParallelBuild(build_ext):
@@ -60,6 +101,7 @@ setup(
     ext_modules=cythonize(
         [module for module in extensions() if ONLY in module.name],
         build_dir=str(GENERATED),
+        include_path=["."],
         compiler_directives={
             "language_level": 3,
             "boundscheck": CHECKED,

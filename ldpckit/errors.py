@@ -39,3 +39,10 @@ def real_number(name: str, value: object, low: float, high: float) -> float:
     if isinstance(value, Real) and not isinstance(value, bool) and low <= float(value) <= high:
         return float(value)
     raise LdpcError(f"{name} must be a number from {low:g} to {high:g}, not {value!r}.")
+
+
+def true_or_false(name: str, value: object) -> bool:
+    """`value` as a bool, or a refusal that names it."""
+    if isinstance(value, str) or getattr(value, "ndim", 0) or value not in (True, False):
+        raise LdpcError(f"{name} must be true or false, not {value!r}.")
+    return bool(value)

@@ -1,0 +1,12 @@
+"""The built-in decoders. They reach the registry through its entry point, as any plugin's do."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ldpckit.algorithms.paper import bp, urw, vfap
+from ldpckit.decoding.hooks import hookimpl
+
+
+@hookimpl
+def ldpckit_reweighting_rules() -> dict[str, Callable[..., Any]]:
+    return {"bp": bp, "urw": urw, "vfap": vfap}

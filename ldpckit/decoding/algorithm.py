@@ -1,0 +1,57 @@
+"""A named rule or decoder factory, and what it declares about itself."""
+
+import inspect
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ldpckit.errors import LdpcError
+
+Kind = Literal["rule", "decoder"]
+REQUIRED = inspect.Parameter.empty
+
+
+@dataclass(frozen=True)
+class Algorithm:
+    """What a hook gave for one name."""
+
+    name: str
+    kind: Kind
+    function: Callable[..., Any]
+    package: str
+    version: str | None  # None for a plugin that was registered rather than installed
+
+    @property
+    def help(self) -> str:
+        return inspect.getdoc(self.function) or ""
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The options that it declares, with their defaults or `REQUIRED`."""
+        return keywords_of(self.function)
+
+    def __str__(self) -> str:
+        return f"the {self.kind} {self.name!r} of {self.package}"
+
+    @contextmanager
+    def answering_for_faults(self) -> Iterator[None]:
+        """Whatever goes wrong in the block is reported as this algorithm's fault."""
+        try:
+            yield
+        except (LdpcError, MemoryError):
+            raise
+        except (Exception, SystemExit) as error:
+            raise LdpcError(f"{self} failed: {type(error).__name__}: {error}") from error
+
+
+def keywords_of(function: Callable[..., Any]) -> dict[str, Any]:
+    """The named parameters after the first, with their defaults."""
+    parameters = list(inspect.signature(function).parameters.values())[1:]
+    named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
+    return {p.name: p.default for p in parameters if p.kind in named}
+
+
+def takes_any_keyword(function: Callable[..., Any]) -> bool:
+    """Whether it has a `**options`."""
+    return any(p.kind is p.VAR_KEYWORD for p in inspect.signature(function).parameters.values())

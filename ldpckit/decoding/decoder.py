@@ -1,0 +1,130 @@
+"""`Decoder`: one interface to every rule and every plugin's decoder."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ldpckit.code.code import Code
+from ldpckit.decoding import inputs
+from ldpckit.decoding.columns import ColumnMap, take_columns
+from ldpckit.decoding.plugged import Plugged
+from ldpckit.decoding.recipe import Recipe, resolve
+from ldpckit.decoding.result import DecodeResult
+from ldpckit.decoding.reweighted import Reweighted
+from ldpckit.kernels.engine import NanInInput
+
+DEFAULT_ALGORITHM = "bp"
+
+
+class Decoder:
+    """Decodes frames of `code`. One decoder may be called from several threads.
+
+    `algo` is a name from `ldpckit decoders`, or `name:key=value,key=value`. Options after the
+    colon win over keywords. A reweighting rule takes its own options and these:
+
+    max_iter=60
+        At least one iteration runs; 0 gives the channel's own decision.
+    early_stop=True
+        Stop a frame after the first iteration at which it has converged.
+    schedule="flooding"
+        Or "layered", which needs about half the iterations.
+    check_rule="sum-product"
+        Or "min-sum", with magnitude max(`scale` * min - `offset`, 0). These default to 1 and 0.
+    precision="float32"
+        Or "int16" or "int8", for min-sum. Input of that very type is taken as quantised already.
+    step=1/64 for int16, 1/4 for int8
+        The LLR that one integer unit stands for.
+    weights=None
+        A weight for each check, in place of the rule's.
+    osd=None
+        The order, 0 to 3, of ordered-statistics decoding for the frames that fail.
+    soft_output=True
+        False leaves `.llr` out, and saves the time to write it.
+    threads=None
+        All cores, for batches that are big enough to gain.
+
+    Time is proportional to the ones of H and the iterations. Batches of some hundreds of frames
+    are the fastest, and a frame's result is the same in any batch.
+
+    >>> hamming = Code([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
+    >>> result = Decoder(hamming).decode([-4.0, -0.5, -3.0, -5.0, 3.0, -4.0, 2.0])
+    >>> result.message, bool(result.converged)
+    (array([1, 0, 1, 1], dtype=uint8), True)
+    """
+
+    def __init__(self, code: Code, algo: str = DEFAULT_ALGORITHM, **options: Any) -> None:
+        self.__setstate__((code, resolve(code, algo, options)))
+
+    def __getstate__(self) -> tuple[Code, Recipe]:
+        return self._code, self._recipe
+
+    def __setstate__(self, state: tuple[Code, Recipe]) -> None:
+        self._code, self._recipe = code, recipe = state
+        self._checks = code.H.shape[0]
+        self._columns = ColumnMap(code)
+        self._inner: Reweighted | Plugged
+        if recipe.factory is not None:
+            self._inner = Plugged(code, recipe, recipe.factory)
+        else:
+            self._inner = Reweighted(code, recipe)
+
+    @property
+    def code(self) -> Code:
+        """The code that it decodes."""
+        return self._code
+
+    @property
+    def weights(self) -> NDArray[np.float64] | None:
+        """The weight of each check, or None for a decoder that isn't a reweighting rule."""
+        return None if self._recipe.weights is None else self._recipe.weights.copy()
+
+    def decode(self, llr: ArrayLike, *, syndrome: ArrayLike | None = None) -> DecodeResult:
+        """Decode the frames on the last axis of `llr`.
+
+        A positive LLR means 0, an LLR of 0 an erased bit, and ±inf a known bit. With `syndrome` it
+        solves Hx = s in place of Hx = 0, and one row of LLRs may serve a batch of syndromes.
+        """
+        n = self._code.n
+        given = inputs.as_llr(llr, n, self._inner.dtype)
+        if syndrome is None:
+            rows, targets, leading = given.reshape(-1, n), None, given.shape[:-1]
+        else:
+            rows, targets, leading = inputs.paired(
+                given, inputs.as_syndrome(syndrome, self._checks)
+            )
+        if not self._columns.is_identity:
+            inputs.refuse_nan(given)
+            if rows.dtype.kind == "i":
+                rows = rows * np.float32(self._recipe.options["step"])
+            rows = self._columns.to_columns(rows)
+        try:
+            bits, iterations, converged, soft = self._inner.decode(rows, targets)
+        except NanInInput:
+            inputs.refuse_nan(given)
+            raise
+
+        shape = (*leading, n)
+        result = DecodeResult(
+            bits=self._columns.to_sent(bits).reshape(shape),
+            iterations=iterations.reshape(leading),
+            converged=converged.reshape(leading),
+            llr=None if soft is None else self._columns.to_sent(soft).reshape(shape),
+        )
+        result._message = partial(_message_of, self._code, bits, leading)
+        return result
+
+    def __repr__(self) -> str:
+        return f"<Decoder: {self._recipe.name} for {self._code!r}>"
+
+
+def decoder_from(code: Code, recipe: Recipe) -> Decoder:
+    """The decoder of a recipe that was resolved for this code, here or in another process."""
+    decoder = Decoder.__new__(Decoder)
+    decoder.__setstate__((code, recipe))
+    return decoder
+
+
+def _message_of(code: Code, bits: NDArray[np.uint8], leading: tuple[int, ...]) -> NDArray[np.uint8]:
+    return take_columns(bits, code.message_positions).reshape(*leading, code.k)

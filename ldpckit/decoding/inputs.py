@@ -1,0 +1,96 @@
+"""Checks what is handed to `Decoder.decode`, and brings it to the form that the kernels take."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ldpckit.code import checking
+from ldpckit.errors import LdpcError
+
+_FLOAT32 = np.dtype(np.float32)
+
+
+def as_llr(llr: ArrayLike, n: int, own_type: np.dtype[Any]) -> NDArray[Any]:
+    """C-contiguous, aligned frames of float32, or of `own_type` if they came in it."""
+    try:
+        array = np.asarray(llr)
+    except (TypeError, ValueError) as error:
+        raise LdpcError(f"llr must be frames of n = {n} numbers each, all one length.") from error
+    if array.dtype.kind not in "fiub":
+        hint = " Demodulate complex symbols first." if array.dtype.kind == "c" else ""
+        raise LdpcError(f"llr must hold real numbers, not values of type {array.dtype}.{hint}")
+    if array.shape[-1:] != (n,):
+        raise _wrong_length(array.shape, n)
+
+    quantised = own_type.kind == "i" and array.dtype.name == own_type.name
+    if not quantised and _holds_only_bits(array):
+        raise LdpcError(
+            "the input holds only 0 and 1: these are bits, not LLRs. A positive LLR means 0, so "
+            "for bits that were flipped with probability p, pass (1 - 2 * bits) * log((1 - p) / p) "
+            "as floats."
+        )
+    wanted = own_type if quantised else _FLOAT32
+    if array.dtype == wanted and array.flags.c_contiguous and array.flags.aligned:
+        return array
+    # What float32 can't hold is as good as certain.
+    with np.errstate(over="ignore", under="ignore", invalid="ignore"):
+        return np.array(array, wanted, order="C")
+
+
+def _wrong_length(shape: tuple[int, ...], n: int) -> LdpcError:
+    found = f"a frame of length {shape[-1]}" if shape else "a single number"
+    hint = ""
+    if len(shape) == 2 and shape[0] == n:
+        hint = " Frames lie on the last axis: transpose the array."
+    elif len(shape) == 1 and shape[0] and shape[0] % n == 0:
+        hint = f" For {shape[0] // n} frames in a row, reshape to (-1, {n})."
+    return LdpcError(f"llr has {found}, but the code's frame length is n = {n}.{hint}")
+
+
+def _holds_only_bits(array: NDArray[Any]) -> bool:
+    if array.size == 0 or array.item(0) not in (0, 1):
+        return False
+    # Nearly all LLRs show themselves within the first frame.
+    for part in (array[(0,) * (array.ndim - 1)], array):
+        ones = part == 1
+        if not (ones | (part == 0)).all():
+            return False
+    return bool(ones.any() and not ones.all())
+
+
+def refuse_nan(llr: NDArray[Any]) -> None:
+    """Name the first NaN, if there is one."""
+    if llr.dtype.kind == "f" and llr.size and np.isnan(llr.min()):
+        *frame, position = (int(i) for i in np.unravel_index(np.isnan(llr).argmax(), llr.shape))
+        where = tuple(frame) if len(frame) > 1 else sum(frame)
+        raise LdpcError(
+            f"llr holds NaN in frame {where} at position {position}, counting from 0. "
+            "An LLR of 0 stands for a bit about which nothing is known."
+        )
+
+
+def as_syndrome(syndrome: ArrayLike, checks: int) -> NDArray[np.uint8]:
+    """Frames of one bit for each check, as uint8."""
+    bits = checking.frames("syndrome", syndrome, checks, "one for each row of H")
+    checking.check_bits("syndrome", bits)
+    return (bits != 0).view(np.uint8)
+
+
+def paired(
+    llr: NDArray[Any], syndrome: NDArray[np.uint8]
+) -> tuple[NDArray[Any], NDArray[np.uint8], tuple[int, ...]]:
+    """Both as rows, and the leading axes that they share. A single row of LLRs isn't repeated."""
+    try:
+        leading = np.broadcast_shapes(llr.shape[:-1], syndrome.shape[:-1])
+    except ValueError:
+        raise LdpcError(
+            f"llr of shape {llr.shape} doesn't go with a syndrome of shape {syndrome.shape}: "
+            "give one row of LLRs for each syndrome, or one for all."
+        ) from None
+
+    def rows(array: NDArray[Any]) -> NDArray[Any]:
+        whole = np.broadcast_to(array, (*leading, array.shape[-1]))
+        return np.ascontiguousarray(whole).reshape(int(np.prod(leading)), array.shape[-1])
+
+    return llr.reshape(1, -1) if llr.size == llr.shape[-1] else rows(llr), rows(syndrome), leading

@@ -1,0 +1,105 @@
+"""Ordered-statistics decoding (Fossorier and Lin, 1995), for frames that message passing fails."""
+
+import math
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ldpckit.code.code import Code
+from ldpckit.errors import LdpcError, whole_number
+from ldpckit.kernels import _osd
+from ldpckit.kernels.engine import Engine, Weights
+from ldpckit.kernels.graph import Graph
+from ldpckit.kernels.settings import Settings
+from ldpckit.kernels.threads import run_together
+
+Floats = NDArray[np.float32]
+Bits = NDArray[np.uint8]
+
+# The beliefs of a failing frame swing, so their sum over the first iterations ranks the bits far
+# better than their last values do.
+RANKING_ITERATIONS = 10
+# Some ten seconds a frame, and so hours for a curve.
+_MOST_STEPS = 2e10
+_STEPS_PER_THREAD = 1e6
+# A known bit outweighs all others, yet sums of costs stay exact enough in float64.
+LARGEST_COST = 1e9
+
+
+def checked_order(code: Code, order: object) -> int | None:
+    """The option `osd`, refused if it is no order or would take too long on this code."""
+    if order is None:
+        return None
+    order = whole_number("osd", order, 0, 3)
+    if (steps := _steps(code, order)) > _MOST_STEPS:
+        lower = [o for o in range(order) if _steps(code, o) <= _MOST_STEPS]
+        advice = f"Use osd={lower[-1]} or lower." if lower else "This code is too long for OSD."
+        raise LdpcError(
+            f"osd={order} takes about {steps:.0e} steps for each frame that fails on this code, "
+            f"so a run would take hours. {advice}"
+        )
+    return order
+
+
+def _steps(code: Code, order: int) -> float:
+    rows, columns = code.H.shape
+    elimination = rows * min(rows, columns) * columns / 128
+    if elimination > _MOST_STEPS:
+        return elimination
+    candidates = sum(math.comb(code.k, flips) for flips in range(order + 1))
+    return elimination + candidates * (1 + code.rank / 8)
+
+
+def float_rows(llr: NDArray[Any], frames: NDArray[np.intp], settings: Settings) -> Floats:
+    """These frames of a kernel's input, as LLRs. A single row stands for all frames."""
+    rows = llr[frames if len(llr) > 1 else np.zeros_like(frames)]
+    return rows * np.float32(settings.step or 1) if rows.dtype.kind == "i" else rows
+
+
+class Ranking:
+    """Gives the beliefs by which OSD ranks the bits, for frames that `engine` failed on."""
+
+    def __init__(self, engine: Engine) -> None:
+        iterations = min(RANKING_ITERATIONS, engine.settings.max_iter)
+        settings = replace(engine.settings, max_iter=iterations, early_stop=False)
+        self._engine = Engine(engine.graph, settings, engine.threads)
+
+    def of(self, llr: Floats, weights: Weights, syndrome: Bits | None) -> Floats:
+        if self._engine.settings.max_iter == 0:
+            return llr
+        summed = self._engine.decode(llr, weights, syndrome, summing=True).soft
+        assert summed is not None
+        return np.where(np.isinf(llr), llr, summed)
+
+
+class OrderedStatistics:
+    """Finds the most likely word within `order` flips of the most reliable independent bits."""
+
+    def __init__(self, code: Code, order: int, threads: int) -> None:
+        self._order = order
+        self._threads = threads
+        self._steps = _steps(code, order)
+        self._open = np.delete(np.arange(code.H.shape[1]), code.shortened)
+        self._graph = Graph.of(code.H[:, self._open].tocsr())
+
+    def search(
+        self, llr: Floats, ranking: Floats, syndrome: Bits | None
+    ) -> tuple[Bits, NDArray[np.bool_]]:
+        """A word for each frame, and whether there is one: no word meets an impossible syndrome."""
+        ranking = ranking.take(self._open, axis=1)
+        if syndrome is None:
+            syndrome = np.zeros((len(llr), self._graph.checks), np.uint8)
+        batch = _osd.Batch(
+            self._graph,
+            self._order,
+            llr.take(self._open, axis=1).clip(-LARGEST_COST, LARGEST_COST),
+            ranking,
+            syndrome,
+        )
+        threads = min(self._threads, len(llr), int(len(llr) * self._steps / _STEPS_PER_THREAD))
+        run_together(batch.work, threads, batch.stop)
+        words = np.zeros(llr.shape, np.uint8)
+        words[:, self._open] = batch.words
+        return words, batch.found

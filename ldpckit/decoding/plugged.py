@@ -1,0 +1,76 @@
+"""Holds a plugin's own decoder to the contract."""
+
+import threading
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ldpckit.code.code import Code
+from ldpckit.decoding.algorithm import Algorithm, keywords_of
+from ldpckit.decoding.recipe import Recipe
+from ldpckit.decoding.result import DecodeResult
+from ldpckit.errors import LdpcError
+from ldpckit.kernels.engine import NanInInput, Outcome
+
+
+class Plugged:
+    """Calls the object that a factory made, one call at a time, and checks what it returns."""
+
+    dtype: np.dtype[Any] = np.dtype(np.float32)
+
+    def __init__(self, code: Code, recipe: Recipe, factory: Algorithm) -> None:
+        self._factory = factory
+        self._soft = recipe.soft_output and recipe.own_options.get("soft_output", True)
+        self._lock = threading.Lock()
+        with factory.answering_for_faults():
+            self._decode = factory.function(code, **recipe.own_options).decode
+            self._takes_syndrome = "syndrome" in keywords_of(self._decode)
+
+    def decode(self, llr: NDArray[Any], syndrome: NDArray[np.uint8] | None) -> Outcome:
+        if syndrome is not None and not self._takes_syndrome:
+            raise LdpcError(f"{self._factory} doesn't take a syndrome.")
+        frames, columns = len(llr if syndrome is None else syndrome), llr.shape[1]
+        if frames == 0:
+            empty = np.empty((0, columns), np.uint8)
+            return Outcome(empty, np.empty(0, np.int32), np.empty(0, np.bool_), None)
+        if np.isnan(llr.min()):
+            raise NanInInput
+        # Copies, so that a plugin that works in place leaves the caller's arrays alone.
+        rows = np.array(np.broadcast_to(llr, (frames, columns)), order="C")
+        extra = {} if syndrome is None else {"syndrome": syndrome.copy()}
+        with self._lock, self._factory.answering_for_faults():
+            return self._checked(self._decode(rows, **extra), frames, columns)
+
+    def _checked(self, result: object, frames: int, columns: int) -> Outcome:
+        if not isinstance(result, DecodeResult):
+            raise LdpcError(
+                f"{self._factory} must return an ldpckit.DecodeResult, "
+                f"not a {type(result).__name__}."
+            )
+        bits = self._field(result, "bits", (frames, columns))
+        if bits.dtype == np.uint8 and bits.max() <= 1:
+            bits = bits.copy()
+        elif ((bits == 0) | (bits == 1)).all():
+            bits = bits.astype(np.uint8, order="C")
+        else:
+            raise LdpcError(f"{self._factory} returned bits other than 0 and 1.")
+        soft = None
+        if self._soft and result.llr is not None:
+            soft = self._field(result, "llr", (frames, columns)).astype(np.float32, order="C")
+        return Outcome(
+            bits,
+            self._field(result, "iterations", (frames,)).astype(np.int32),
+            self._field(result, "converged", (frames,)).astype(np.bool_),
+            soft,
+        )
+
+    def _field(self, result: DecodeResult, name: str, shape: tuple[int, ...]) -> NDArray[Any]:
+        values = np.asarray(getattr(result, name))
+        if values.ndim == 0 and len(shape) == 1:
+            return np.broadcast_to(values, shape)
+        if values.shape != shape:
+            raise LdpcError(
+                f"{self._factory} returned {name} of shape {values.shape}, where {shape} is needed."
+            )
+        return values

@@ -1,0 +1,1 @@
+"""The Cython source of the message loops, which setup.py builds once for each variant."""

@@ -1,0 +1,58 @@
+# What the loops may do with a vector. Each build of them links one arithmetic of simd/.
+# Cython takes `vec` for a float, which lets it pass + - * / on to the compiler's vector type.
+
+from libc.stdint cimport int64_t, uint8_t, uint64_t
+
+
+cdef extern from "simd/lanes.hpp" nogil:
+    ctypedef float vec
+    ctypedef float value
+    ctypedef uint64_t lane_set  # one bit for each lane
+
+    const int LANES, ROWS_AT_ONCE
+    const bint FIXED_POINT
+    const float LARGEST_MESSAGE
+
+    vec splat(value x)
+    value to_value(float x)  # x is in the arithmetic's own units
+    float to_llr(value belief, float step)
+    # Quantises or copies one frame. False if it holds a NaN.
+    bint read_llrs(const void* source, bint quantised, float step, value* row, int count)
+
+    vec plus(vec belief, vec message)
+    value plus_one "plus"(value belief, value message)
+    vec minus(vec belief, vec message)
+    vec weighed(vec message, vec weight)
+    # belief - weight * old_message + weight * new_message
+    vec exchange(vec belief, vec old_message, vec new_message, vec weight)
+
+    # A size is a magnitude, and a sign is a vector of which only the signs count.
+    vec magnitude(vec x)
+    vec minimum(vec size, vec other)
+    vec maximum(vec size, vec other)
+    vec scaled(vec size, vec factor)
+    vec minus_size(vec size, vec offset)  # never below 0
+    vec pick_if_equal(vec a, vec b, vec equal, vec other)
+    vec sign_product(vec a, vec b)
+    vec with_sign(vec size, vec sign)
+
+    # In float32 alone.
+    vec multiply_add(vec a, vec b, vec c)
+    vec magnitude_up_to(vec x, vec limit)
+    vec exp_minus(vec x)
+    vec log_plus(vec x, float shift)
+
+    vec mask_without(lane_set cleared)
+    vec masked(vec x, vec mask)
+    lane_set negative_lanes(vec x)
+    lane_set zero_lanes(vec x)
+    int first_lane(lane_set lanes)
+    void write_lanes(vec* target, const value* rows, int length, const int* lanes, int count)
+    void read_lane_bits(const lane_set* sets, int lane, uint8_t* bits, int count)
+
+    int64_t claim(int64_t* counter, int64_t amount)  # atomic; gives the value before
+    int peek(int* flag)
+    void raise_flag(int* flag)
+    void prefetch(const void* address)
+    unsigned flush_subnormals()
+    void restore_subnormals(unsigned mode)

@@ -1,0 +1,32 @@
+# The way into one build of the loops: a capsule that the driver opens.
+
+from cpython.pycapsule cimport PyCapsule_New
+
+
+cdef size_t workspace_size(const Job* job) noexcept nogil:
+    cdef Arena arena = Arena(NULL, 0)
+    cdef Frame frame
+    cdef Lanes lanes
+    if job.bundles:
+        carve_frame(&frame, &arena, job)
+    else:
+        carve_lanes(&lanes, &arena, job)
+    return arena.used + ALIGNMENT
+
+
+cdef void run(Job* job, char* workspace, Pulse* pulse) noexcept nogil:
+    cdef Arena arena = Arena(workspace + (-<size_t>workspace) % ALIGNMENT, 0)
+    cdef Frame frame
+    cdef Lanes lanes
+    cdef unsigned mode = flush_subnormals()
+    if job.bundles:
+        carve_frame(&frame, &arena, job)
+        decode_checks_in_lanes(&frame, job, pulse)
+    else:
+        carve_lanes(&lanes, &arena, job)
+        decode_frames_in_lanes(&lanes, job, pulse)
+    restore_subnormals(mode)
+
+
+cdef Loops loops = Loops(LANES, workspace_size, run)
+LOOPS = PyCapsule_New(&loops, "ldpckit.loops", NULL)

@@ -1,0 +1,214 @@
+# The path for batches: one frame in each lane, and a lane refilled as soon as its frame ends.
+
+cdef enum:
+    MOST_LANES = 64
+    COLUMNS_IN_CACHE = 128
+
+
+cdef struct Lanes:
+    Sweep sweep
+    vec* channel  # L, for flooding. The layered schedule needs it only as the first b
+    value* rows  # new frames on their way into the lanes
+    lane_set* decisions  # for each column, the lanes that take it for a 1
+    lane_set* targets  # for each check, the lanes whose syndrome bit is 1
+    float* totals  # the beliefs summed over the iterations
+    lane_set busy
+    int64_t frame[MOST_LANES]
+    int64_t started[MOST_LANES]
+    int64_t clock  # counts iterations
+    int64_t deadline  # no frame runs out of iterations before this
+
+
+cdef void carve_lanes(Lanes* lanes, Arena* arena, const Job* job) noexcept nogil:
+    cdef size_t columns = padded(job.graph.columns), checks = padded(job.graph.checks)
+    carve_sweep(&lanes.sweep, arena, job, &job.graph)
+    lanes.channel = lanes.sweep.beliefs if job.layered else carve_vectors(arena, columns)
+    lanes.rows = <value*>carve(arena, ROWS_AT_ONCE * max(columns, checks) * sizeof(value))
+    lanes.decisions = <lane_set*>carve(arena, columns * sizeof(lane_set))
+    lanes.targets = <lane_set*>carve(arena, checks * sizeof(lane_set) if job.syndrome else 0)
+    lanes.totals = <float*>carve(arena, columns * LANES * sizeof(float) if job.summing else 0)
+
+
+cdef inline lane_set only(int lane) noexcept nogil:
+    return <lane_set>1 << lane
+
+
+cdef void admit(Lanes* lanes, Job* job, int64_t first, const int* lane, int count) noexcept nogil:
+    """Put the frames from `first` on into the given lanes."""
+    cdef int columns = padded(job.graph.columns), checks = padded(job.graph.checks)
+    cdef int r, i
+    cdef int64_t row
+    for r in range(count):
+        lanes.frame[lane[r]] = first + r
+        lanes.started[lane[r]] = lanes.clock
+        lanes.busy |= only(lane[r])
+        read_frame(job, first + r, lanes.rows + <size_t>r * columns)
+    write_lanes(lanes.sweep.beliefs, lanes.rows, columns, lane, count)
+    if not job.layered:
+        write_lanes(lanes.channel, lanes.rows, columns, lane, count)
+
+    if lanes.sweep.flips:
+        for r in range(count):
+            row = (first + r) * job.graph.checks
+            for i in range(job.graph.checks):
+                lanes.rows[<size_t>r * checks + i] = -1 if job.syndrome[row + i] else 1
+        write_lanes(lanes.sweep.flips, lanes.rows, checks, lane, count)
+        for i in range(job.graph.checks):
+            lanes.targets[i] = negative_lanes(lanes.sweep.flips[i])
+    if lanes.sweep.lane_weights:
+        for r in range(count):
+            row = (first + r) * job.graph.checks
+            for i in range(job.graph.checks):
+                lanes.rows[<size_t>r * checks + i] = to_value(job.weights[row + i])
+        write_lanes(lanes.sweep.lane_weights, lanes.rows, checks, lane, count)
+    if job.summing:
+        for r in range(count):
+            for i in range(job.graph.columns):
+                lanes.totals[<size_t>i * LANES + lane[r]] = 0
+
+
+cdef void refill(Lanes* lanes, Job* job) noexcept nogil:
+    cdef int free[MOST_LANES]
+    cdef int count = 0, done = 0, lane
+    cdef int64_t first
+    cdef lane_set running = lanes.busy
+    for lane in range(LANES):
+        free[count] = lane
+        count += not (running >> lane & 1)
+    first = claim(&job.next_frame, count)
+    count = <int>max(0, min(count, job.frames - first))
+    while done < count:
+        admit(lanes, job, first + done, free + done, min(count - done, ROWS_AT_ONCE))
+        done += ROWS_AT_ONCE
+    # The old Λ of a new frame is never cleared, only masked when it is next read.
+    lanes.sweep.keep = mask_without(~running)
+
+
+cdef void iterate_lanes(Lanes* lanes, const Job* job) noexcept nogil:
+    cdef Sweep* sweep = &lanes.sweep
+    cdef size_t i
+    if not job.layered:
+        memcpy(sweep.sums, lanes.channel, job.graph.columns * sizeof(vec))
+    sweep_checks(sweep, 0, job.graph.checks)
+    if not job.layered:
+        sweep.beliefs, sweep.sums = sweep.sums, sweep.beliefs
+    sweep.keep = mask_without(0)
+    lanes.clock += 1
+    if job.summing:
+        for i in range(<size_t>job.graph.columns * LANES):
+            lanes.totals[i] += to_llr((<value*>sweep.beliefs)[i], job.step)
+
+
+cdef inline lane_set parity_of(
+    const lane_set* decisions, const int32_t* column, int degree
+) noexcept nogil:
+    cdef lane_set parity = 0
+    cdef int k
+    for k in range(degree):
+        parity ^= decisions[column[k]]
+    return parity
+
+
+cdef lane_set decide(Lanes* lanes, const Graph* graph) noexcept nogil:
+    """Take the hard decisions, and give the lanes that have converged."""
+    cdef const vec* beliefs = lanes.sweep.beliefs
+    cdef const int32_t* start = graph.start
+    cdef const int32_t* column = graph.column
+    cdef const lane_set* targets = lanes.targets
+    cdef lane_set* decisions = lanes.decisions
+    cdef lane_set hopeful, parity
+    cdef vec weakest = splat(1)
+    cdef vec belief
+    cdef int j, check, degree, columns = graph.columns
+    for j in range(columns):
+        belief = beliefs[j]
+        decisions[j] = negative_lanes(belief)
+        weakest = minimum(weakest, magnitude(belief))
+    hopeful = lanes.busy & ~zero_lanes(weakest)
+    for check in range(graph.checks):
+        degree = start[check + 1] - start[check]
+        if degree == 6:
+            parity = parity_of(decisions, column, 6)
+        elif degree == 7:
+            parity = parity_of(decisions, column, 7)
+        elif degree == 8:
+            parity = parity_of(decisions, column, 8)
+        else:
+            parity = parity_of(decisions, column, degree)
+        column += degree
+        hopeful &= ~(parity ^ targets[check] if targets else parity)
+        if not hopeful:
+            break
+    return hopeful
+
+
+cdef lane_set out_of_iterations(Lanes* lanes, const Job* job) noexcept nogil:
+    cdef lane_set late = 0
+    cdef int lane
+    if lanes.clock < lanes.deadline:
+        return 0
+    lanes.deadline = lanes.clock + job.max_iter
+    for lane in range(LANES):
+        if lanes.busy >> lane & 1:
+            if lanes.clock - lanes.started[lane] == job.max_iter:
+                late |= only(lane)
+            else:
+                lanes.deadline = min(lanes.deadline, lanes.started[lane] + job.max_iter)
+    return late
+
+
+cdef void write_beliefs(const Lanes* lanes, const Job* job, lane_set ended) noexcept nogil:
+    cdef const value* beliefs = <const value*>lanes.sweep.beliefs
+    cdef size_t j, start = 0, end, columns = job.graph.columns
+    cdef float step = job.step
+    cdef float* soft
+    cdef lane_set rest
+    cdef int lane
+    while start < columns:
+        end = min(start + COLUMNS_IN_CACHE, columns)
+        rest = ended
+        while rest:
+            lane = first_lane(rest)
+            rest &= rest - 1
+            soft = job.soft + lanes.frame[lane] * columns
+            if job.summing:
+                for j in range(start, end):
+                    soft[j] = lanes.totals[j * LANES + lane]
+            else:
+                for j in range(start, end):
+                    soft[j] = to_llr(beliefs[j * LANES + lane], step)
+        start = end
+
+
+cdef void retire(Lanes* lanes, const Job* job, lane_set ended, lane_set converged) noexcept nogil:
+    cdef int lane, columns = job.graph.columns
+    cdef int64_t frame
+    if job.soft:
+        write_beliefs(lanes, job, ended)
+    lanes.busy &= ~ended
+    while ended:
+        lane = first_lane(ended)
+        ended &= ended - 1
+        frame = lanes.frame[lane]
+        read_lane_bits(lanes.decisions, lane, job.bits + frame * columns, columns)
+        job.iterations[frame] = <int32_t>(lanes.clock - lanes.started[lane])
+        job.converged[frame] = converged >> lane & 1
+
+
+cdef void decode_frames_in_lanes(Lanes* lanes, Job* job, Pulse* pulse) noexcept nogil:
+    cdef lane_set ended, converged
+    lanes.busy = 0
+    lanes.clock = 0
+    lanes.deadline = job.max_iter
+    refill(lanes, job)
+    while lanes.busy and may_go_on(job, pulse):
+        if job.max_iter:
+            iterate_lanes(lanes, job)
+        ended = out_of_iterations(lanes, job)
+        if ended or job.early_stop:
+            converged = decide(lanes, &job.graph)
+            if job.early_stop:
+                ended |= converged
+            if ended:
+                retire(lanes, job, ended, converged)
+                refill(lanes, job)

@@ -1,0 +1,19 @@
+"""Fast Gaussian noise."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ldpckit.kernels import _driver, isa
+
+_STATE_WORDS = 32
+
+
+def bpsk_in_noise(
+    bits: NDArray[np.uint8], mean: float, deviation: float, rng: np.random.Generator
+) -> NDArray[np.float32]:
+    """`mean` for each 0 and `-mean` for each 1, plus Gaussian noise. `rng` gives only the seed."""
+    state = rng.integers(0, 2**64, _STATE_WORDS, np.uint64)
+    out = np.empty(bits.shape, np.float32)
+    loops = isa.load(isa.in_use(), "noise")
+    _driver.add_noise(loops, state, bits.ravel(), mean, deviation, out.reshape(-1))
+    return out

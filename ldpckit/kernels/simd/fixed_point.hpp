@@ -1,0 +1,161 @@
+// The arithmetic of beliefs and messages in int8 or int16. See arithmetic.pxd for the meanings,
+// and docs/fixed-point.md for the specification that this follows bit for bit.
+#pragma once
+#include <math.h>
+
+#include "vector.hpp"
+
+#define FIXED_POINT 1
+#if VALUE_BITS == 8
+typedef int8_t value;
+typedef int8s vec;
+typedef uint8s unsigned_vec;
+#define CERTAIN 127
+#define LARGEST_MESSAGE 63
+#define FOR_VALUES(operation) X86(operation##_epi8)
+#define FOR_SIZES(operation) X86(operation##_epu8)
+#else
+typedef int16_t value;
+typedef int16s vec;
+typedef uint16s unsigned_vec;
+#define CERTAIN 32767
+#define LARGEST_MESSAGE 8191
+#define FOR_VALUES(operation) X86(operation##_epi16)
+#define FOR_SIZES(operation) X86(operation##_epu16)
+#endif
+
+INLINE vec splat(value x) { return vec{} + x; }
+INLINE value to_value(float x) { return (value)(int)x; }
+INLINE vec masked(vec x, vec mask) { return x & mask; }
+INLINE vec pick_if_equal(vec a, vec b, vec equal, vec other) { return a == b ? equal : other; }
+INLINE vec sign_product(vec a, vec b) { return a ^ b; }
+INLINE vec with_sign(vec size, vec sign) { return sign < 0 ? (vec)-(unsigned_vec)size : size; }
+
+// Sizes are compared as unsigned, so that the most negative integer has one too.
+INLINE vec magnitude(vec x) {
+#if VECTOR_BYTES > 16
+    return (vec)FOR_VALUES(abs)((raw_bits)x);
+#else
+    return with_sign(x, x);
+#endif
+}
+INLINE vec minimum(vec a, vec b) {
+    unsigned_vec x = (unsigned_vec)a, y = (unsigned_vec)b;
+    return (vec)(x < y ? x : y);
+}
+INLINE vec maximum(vec a, vec b) {
+    unsigned_vec x = (unsigned_vec)a, y = (unsigned_vec)b;
+    return (vec)(x > y ? x : y);
+}
+
+#ifdef X86
+INLINE vec saturating_add(vec a, vec b) { return (vec)FOR_VALUES(adds)((raw_bits)a, (raw_bits)b); }
+INLINE vec saturating_sub(vec a, vec b) { return (vec)FOR_VALUES(subs)((raw_bits)a, (raw_bits)b); }
+INLINE vec minus_size(vec size, vec offset) {
+    return (vec)FOR_SIZES(subs)((raw_bits)size, (raw_bits)offset);
+}
+#else
+INLINE vec saturating_add(vec a, vec b) {
+    vec sum = (vec)((unsigned_vec)a + (unsigned_vec)b);
+    return ((a ^ sum) & (b ^ sum)) < 0 ? (a >> (VALUE_BITS - 1)) ^ CERTAIN : sum;
+}
+INLINE vec saturating_sub(vec a, vec message) { return saturating_add(a, -message); }
+INLINE vec minus_size(vec size, vec offset) { return maximum(size, offset) - offset; }
+#endif
+
+// A belief that has saturated stays so. Otherwise messages that were never fully added would be
+// fully taken out again, which flips good bits and gives an error floor.
+#if VECTOR_BYTES == 64
+#if VALUE_BITS == 8
+#define IS_OPEN(belief) _mm512_cmplt_epu8_mask((raw_bits)magnitude(belief), (raw_bits)splat(CERTAIN))
+#else
+#define IS_OPEN(belief) _mm512_cmplt_epu16_mask((raw_bits)magnitude(belief), (raw_bits)splat(CERTAIN))
+#endif
+INLINE vec plus(vec belief, vec message) {
+    raw_bits b = (raw_bits)belief;
+    return (vec)FOR_VALUES(mask_adds)(b, IS_OPEN(belief), b, (raw_bits)message);
+}
+INLINE vec minus(vec belief, vec message) {
+    raw_bits b = (raw_bits)belief;
+    return (vec)FOR_VALUES(mask_subs)(b, IS_OPEN(belief), b, (raw_bits)message);
+}
+#else
+INLINE vec unless_certain(vec belief, vec message) {
+    // Adding 1 takes the sizes that mean certainty, and no others, below zero.
+    return message & ((vec)((unsigned_vec)magnitude(belief) + 1) > 0);
+}
+INLINE vec plus(vec belief, vec message) {
+    return saturating_add(belief, unless_certain(belief, message));
+}
+INLINE vec minus(vec belief, vec message) {
+    return saturating_sub(belief, unless_certain(belief, message));
+}
+#endif
+
+INLINE int clipped(int x, int limit) {
+    x = x < limit ? x : limit;
+    return x > -limit ? x : -limit;
+}
+
+INLINE value plus(value belief, value message) {
+    int change = belief > -CERTAIN && belief < CERTAIN ? message : 0;
+    return (value)clipped(belief + change, CERTAIN);
+}
+
+// size * factor / (LARGEST_MESSAGE + 1), to the nearest integer, halves up, and at most CERTAIN.
+INLINE vec scaled(vec size, vec factor) {
+#if VALUE_BITS == 8
+    uint16s x = (uint16s)size, f = (uint16s)factor;  // there is no multiplication of bytes
+    uint16s even = ((x & 255) * (f & 255) + 32) >> 6, odd = ((x >> 8) * (f >> 8) + 32) >> 6;
+    return minimum((vec)(even | odd << 8), splat(CERTAIN));
+#elif VECTOR_BYTES > 16
+    return (vec)X86(mulhrs_epi16)((raw_bits)(size << 2), (raw_bits)factor);
+#else
+    uint32s x = (uint32s)size, f = (uint32s)factor;
+    uint32s even = ((x & 65535) * (f & 65535) + 4096) >> 13;
+    uint32s odd = ((x >> 16) * (f >> 16) + 4096) >> 13;
+    return (vec)(even | odd << 16);
+#endif
+}
+
+INLINE vec weighed(vec message, vec weight) {
+    return with_sign(scaled(magnitude(message), weight), message);
+}
+
+INLINE vec exchange(vec belief, vec old_message, vec new_message, vec weight) {
+    return plus(minus(belief, weighed(old_message, weight)), weighed(new_message, weight));
+}
+
+INLINE float to_llr(value belief, float step) { return clipped(belief, CERTAIN) * step; }
+
+INLINE bool read_llrs(const void *source, bool quantised, float step, value *__restrict row,
+                      int count) {
+    if (quantised) {
+        const value *__restrict llr = (const value *)source;
+        for (int j = 0; j < count; j++) {
+            value low = llr[j] < LARGEST_MESSAGE ? llr[j] : (value)LARGEST_MESSAGE;
+            row[j] = low > -LARGEST_MESSAGE ? low : (value)-LARGEST_MESSAGE;
+        }
+        return true;
+    }
+    const float *__restrict llr = (const float *)source;
+    const float units = 1.0f / step;
+    const float rounder = 12582912.0f;  // adding 1.5 * 2^23 rounds to an integer, halves to even
+    const int32_t infinity = 0x7f800000;
+    int32_t largest = 0;
+    for (int j = 0; j < count; j++) {
+        int32_t bits, rounded;
+        memcpy(&bits, llr + j, 4);
+        bits &= INT32_MAX;
+        largest = bits > largest ? bits : largest;
+        float size = __builtin_fabsf(llr[j]) * units + rounder;
+        memcpy(&rounded, &size, 4);
+        rounded = (rounded & INT32_MAX) - 0x4b400000;
+        rounded = rounded < LARGEST_MESSAGE ? rounded : LARGEST_MESSAGE;
+        row[j] = (value)(llr[j] < 0 ? -rounded : rounded);
+    }
+    if (largest == infinity)
+        for (int j = 0; j < count; j++)
+            if (__builtin_isinf(llr[j])) row[j] = llr[j] < 0 ? -CERTAIN : CERTAIN;
+    return largest <= infinity;
+}

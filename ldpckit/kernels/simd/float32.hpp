@@ -1,0 +1,41 @@
+// The arithmetic of beliefs and messages in float32. See arithmetic.pxd for the meanings.
+#pragma once
+#include <math.h>
+
+#include "elementary.hpp"
+
+typedef float value;
+typedef floats vec;
+#define FIXED_POINT 0
+
+// Min-sum's messages grow without bound once a frame has converged. Stopping them here keeps
+// every sum finite, with the largest weight and degree.
+#define LARGEST_MESSAGE 1e18f
+
+INLINE vec splat(value x) { return all_floats(x); }
+INLINE value to_value(float x) { return x; }
+INLINE vec masked(vec x, vec mask) { return (vec)((int32s)x & (int32s)mask); }
+INLINE vec pick_if_equal(vec a, vec b, vec equal, vec other) { return a == b ? equal : other; }
+
+template <class T>
+INLINE T plus(T belief, T message) { return belief + message; }
+INLINE vec minus(vec belief, vec message) { return belief - message; }
+INLINE vec minus_size(vec size, vec offset) { return maximum(size - offset, vec{}); }
+INLINE vec scaled(vec size, vec factor) { return size * factor; }
+INLINE vec weighed(vec message, vec weight) { return message * weight; }
+
+INLINE vec exchange(vec belief, vec old_message, vec new_message, vec weight) {
+    return multiply_add(weight, new_message, multiply_add(-weight, old_message, belief));
+}
+
+INLINE float to_llr(value belief, float) { return belief; }
+
+INLINE bool read_llrs(const void *source, bool, float, value *__restrict row, int count) {
+    const float *__restrict llr = (const float *)source;
+    int nan = 0;
+    for (int j = 0; j < count; j++) {
+        row[j] = llr[j];
+        nan |= llr[j] != llr[j];
+    }
+    return !nan;
+}

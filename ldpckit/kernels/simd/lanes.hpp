@@ -1,0 +1,134 @@
+// Moving values into and out of single lanes, for the arithmetic that VALUE_BITS selects.
+#pragma once
+#if VALUE_BITS == 32
+#include "float32.hpp"
+#else
+#include "fixed_point.hpp"
+#endif
+
+#define LANES (VECTOR_BYTES * 8 / VALUE_BITS)
+
+#if LANES == 64
+typedef uint64_t lane_set;
+#elif LANES == 32
+typedef uint32_t lane_set;
+#else
+typedef uint16_t lane_set;
+#endif
+
+#define first_lane(set) __builtin_ctzll(set)
+
+// The lanes of a comparison's result that are true.
+template <class Comparison>
+INLINE lane_set true_lanes(Comparison result) {
+#if defined(X86) && VECTOR_BYTES < 64 && VALUE_BITS == 32
+    return X86(movemask_ps)((floats)result);
+#elif defined(X86) && VECTOR_BYTES < 64 && VALUE_BITS == 8
+    return X86(movemask_epi8)((raw_bits)result);
+#elif VECTOR_BYTES == 32
+    __m256i words = (__m256i)result;
+    return _mm_movemask_epi8(
+        _mm_packs_epi16(_mm256_castsi256_si128(words), _mm256_extracti128_si256(words, 1)));
+#elif defined(X86) && VECTOR_BYTES == 16
+    return _mm_movemask_epi8(_mm_packs_epi16((raw_bits)result, raw_bits{}));
+#else
+    lane_set set = 0;
+    for (int lane = 0; lane < LANES; lane++) set |= (lane_set)(result[lane] & 1) << lane;
+    return set;
+#endif
+}
+
+#if VECTOR_BYTES == 64 && VALUE_BITS == 32
+INLINE lane_set negative_lanes(vec x) { return _mm512_cmp_ps_mask(x, vec{}, _CMP_LT_OQ); }
+#elif VECTOR_BYTES == 64 && VALUE_BITS == 16
+INLINE lane_set negative_lanes(vec x) { return _mm512_movepi16_mask((raw_bits)x); }
+#elif VECTOR_BYTES == 64
+INLINE lane_set negative_lanes(vec x) { return _mm512_movepi8_mask((raw_bits)x); }
+#else
+INLINE lane_set negative_lanes(vec x) { return true_lanes(x < 0); }
+#endif
+
+INLINE lane_set zero_lanes(vec x) { return negative_lanes(x == 0 ? splat(-1) : splat(0)); }
+
+// A mask that clears the given lanes.
+INLINE vec mask_without(lane_set cleared) {
+    vec mask;
+    for (int lane = 0; lane < LANES; lane++)
+        memset((value *)&mask + lane, cleared >> lane & 1 ? 0 : 255, sizeof(value));
+    return mask;
+}
+
+// How many rows `write_lanes` takes at once: as many values as 16 bytes hold.
+#define ROWS_AT_ONCE (128 / VALUE_BITS)
+
+#if VECTOR_BYTES > 16
+#if VALUE_BITS == 32
+#define INTERLEAVE(half) X86(unpack##half##_epi32)
+#else
+#define INTERLEAVE(half) FOR_VALUES(unpack##half)
+#endif
+
+// Transposes each 16-byte part of the block on its own.
+INLINE void transpose_parts(raw_bits *block) {
+    const int half = ROWS_AT_ONCE / 2;
+    for (int stage = 1; stage < ROWS_AT_ONCE; stage *= 2) {
+        raw_bits mixed[ROWS_AT_ONCE];
+        for (int i = 0; i < half; i++) {
+            mixed[2 * i] = INTERLEAVE(lo)(block[i], block[i + half]);
+            mixed[2 * i + 1] = INTERLEAVE(hi)(block[i], block[i + half]);
+        }
+        for (int i = 0; i < ROWS_AT_ONCE; i++) block[i] = mixed[i];
+    }
+}
+
+// target[j][lanes[r]] = rows[r][j], for `count` rows of `length` values, a multiple of LANES.
+static inline void write_lanes(vec *target, const value *rows, int length, const int *lanes,
+                               int count) {
+    int8s route = int8s{} - 1;  // for each byte of a vector, its place in a column, or -1
+    const value *row[ROWS_AT_ONCE];
+    for (int r = 0; r < ROWS_AT_ONCE; r++) row[r] = rows + (r < count ? (size_t)r * length : 0);
+    for (int r = 0; r < count; r++)
+        for (size_t byte = 0; byte < sizeof(value); byte++)
+            route[lanes[r] * sizeof(value) + byte] = r * sizeof(value) + byte;
+#if VECTOR_BYTES == 64
+    const __mmask64 written = ~_mm512_movepi8_mask((raw_bits)route);
+#else
+    const raw_bits kept = (raw_bits)(route < 0);
+#endif
+    for (int start = 0; start < length; start += LANES) {
+        raw_bits block[ROWS_AT_ONCE];
+        for (int r = 0; r < ROWS_AT_ONCE; r++) block[r] = *(const raw_bits *)(row[r] + start);
+        transpose_parts(block);
+        for (int part = 0; part < VECTOR_BYTES / 16; part++) {
+            raw_bits *out = (raw_bits *)target + start + part * ROWS_AT_ONCE;
+            for (int i = 0; i < ROWS_AT_ONCE; i++) {
+                __m128i column = ((const __m128i *)(block + i))[part];
+#if VECTOR_BYTES == 64
+                out[i] = _mm512_mask_shuffle_epi8(out[i], written, _mm512_broadcast_i32x4(column),
+                                                  (raw_bits)route);
+#else
+                out[i] = (out[i] & kept) |
+                         _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(column), (raw_bits)route);
+#endif
+            }
+        }
+    }
+}
+#else
+static inline void write_lanes(vec *target, const value *rows, int length, const int *lanes,
+                               int count) {
+    for (int start = 0; start < length; start += LANES)
+        for (int r = 0; r < count; r++) {
+            value *out = (value *)(target + start) + lanes[r];
+            const value *in = rows + (size_t)r * length + start;
+            for (int j = 0; j < LANES; j++) out[j * LANES] = in[j];
+        }
+}
+#endif
+
+// bits[j] = 1 where sets[j] holds `lane`, else 0.
+static inline void read_lane_bits(const lane_set *__restrict sets, int lane,
+                                  uint8_t *__restrict bits, int count) {
+    const lane_set bit = (lane_set)1 << lane;
+    for (int j = 0; j < count; j++) bits[j] = (sets[j] & bit) != 0;
+}

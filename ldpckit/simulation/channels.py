@@ -1,0 +1,109 @@
+"""Channels: bits in, LLRs out. A positive LLR means 0."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ldpckit.code import checking
+from ldpckit.errors import LdpcError, real_number
+from ldpckit.kernels.noise import bpsk_in_noise
+
+# Results files hold this. Raise it whenever a seed comes to give other noise.
+NOISE_VERSION = 1
+
+Seed = int | np.random.SeedSequence | np.random.Generator | None
+Llr = NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class _Gaussian:
+    ebn0_db: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "ebn0_db", real_number("ebn0_db", self.ebn0_db, -200, 200) + 0.0)
+
+    def _mean_llr(self, rate: float) -> float:
+        """2 / σ², where σ² = 1 / (2 rate Eb/N0). An LLR's variance is twice its mean."""
+        if real_number("rate", rate, 0, math.inf) in (0, math.inf):
+            raise LdpcError(f"Eb/N0 means nothing at a rate of {rate}: the code must have k > 0.")
+        return float(4 * rate * 10 ** (self.ebn0_db / 10))
+
+
+@dataclass(frozen=True)
+class _Discrete:
+    p: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "p", real_number("p", self.p, 0, 1) + 0.0)
+
+    def _hits(self, shape: tuple[int, ...], rng: Seed) -> NDArray[np.bool_]:
+        return _generator(rng).random(shape) < self.p
+
+
+class AWGN(_Gaussian):
+    """BPSK in white Gaussian noise, at an Eb/N0 in dB.
+
+    >>> AWGN(ebn0_db=20.0).transmit([0, 1, 1], rate=0.5, rng=1) < 0
+    array([False,  True,  True])
+    """
+
+    def transmit(self, bits: ArrayLike, *, rate: float, rng: Seed) -> Llr:
+        """The LLRs of `bits`, sent at this code rate. `rng` is a seed or a NumPy generator."""
+        mean = self._mean_llr(rate)
+        return bpsk_in_noise(_as_bits(bits), mean, math.sqrt(2 * mean), _generator(rng))
+
+
+class Rayleigh(_Gaussian):
+    """As `AWGN`, but each bit fades on its own, at unit mean power. The receiver knows the fade."""
+
+    def transmit(self, bits: ArrayLike, *, rate: float, rng: Seed) -> Llr:
+        """The LLRs of `bits`, sent at this code rate. `rng` is a seed or a NumPy generator."""
+        bits, rng = _as_bits(bits), _generator(rng)
+        mean = np.float32(self._mean_llr(rate)) * rng.standard_exponential(bits.shape, np.float32)
+        llr = bpsk_in_noise(bits, 0, 1, rng)
+        llr *= np.sqrt(2 * mean)
+        llr += np.where(bits, -mean, mean)
+        return llr
+
+
+class BSC(_Discrete):
+    """The binary symmetric channel, which flips each bit with probability `p`."""
+
+    def transmit(self, bits: ArrayLike, *, rate: float, rng: Seed) -> Llr:
+        """The LLRs of `bits`; `rate` plays no part. `rng` is a seed or a NumPy generator."""
+        bits = _as_bits(bits)
+        with np.errstate(divide="ignore"):
+            size = np.float32(np.log(1 - self.p) - np.log(self.p))
+        return np.where(bits ^ self._hits(bits.shape, rng), -size, size)
+
+
+class BEC(_Discrete):
+    """The binary erasure channel, which erases each bit with probability `p`."""
+
+    def transmit(self, bits: ArrayLike, *, rate: float, rng: Seed) -> Llr:
+        """0 for each erased bit and ±inf for the others; `rate` plays no part."""
+        bits, known = _as_bits(bits), np.float32(np.inf)
+        return np.where(self._hits(bits.shape, rng), np.float32(0), np.where(bits, -known, known))
+
+
+def _as_bits(bits: ArrayLike) -> NDArray[np.uint8]:
+    try:
+        array = np.asarray(bits)
+    except ValueError as error:
+        raise LdpcError("bits must be frames of 0s and 1s, all one length.") from error
+    if array.dtype.kind not in "biuf":
+        raise LdpcError(f"bits must be 0s and 1s, not values of type {array.dtype}.")
+    if array.dtype != np.uint8 or array.max(initial=0) > 1:
+        checking.check_bits("bits", np.atleast_1d(array))
+    return array.astype(np.uint8, copy=False)
+
+
+def _generator(rng: Seed) -> np.random.Generator:
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise LdpcError(
+            f"rng must be a seed of 0 or more, or a NumPy generator, not {rng!r}."
+        ) from error
