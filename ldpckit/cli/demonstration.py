@@ -2,7 +2,7 @@
 
 from dataclasses import asdict
 
-from ldpckit.cli.console import out, print_json
+from ldpckit.cli.console import note, out, print_json
 from ldpckit.cli.summary import code_facts, code_rows, cycle_rows, print_rows, weight_rows
 from ldpckit.cycles.counting import CycleCounts
 from ldpckit.decoding.decoder import Decoder
@@ -53,6 +53,7 @@ def show_trial(
             ("Converged", f"{ending}, {trial.mean_iterations:.1f} iterations on average"),
         ],
     )
+    note("These frames were random. For your own, give a FILE, or - for standard input.", "dim")
 
 
 def _describe(errors: Errors, trial: Trial) -> str:

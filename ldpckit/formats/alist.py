@@ -20,7 +20,7 @@ def resembles(lines: Lines) -> bool:
 
 
 def _is_non_binary(lines: Lines) -> bool:
-    return lines.lengths[:4].tolist() == [3, 2, *lines.values[:2]]
+    return np.array_equal(lines.lengths[:4], [3, 2, *lines.values[:2]])
 
 
 def read(lines: Lines, *, rows_first: bool = False) -> Matrix:

@@ -34,7 +34,7 @@ def is_bits(lines: Lines) -> bool:
 
 def resembles(lines: Lines) -> bool:
     """Whether most values are 0s and 1s, as they are in a dense matrix with a few bad entries."""
-    return 2 * np.count_nonzero((lines.values == 0) | (lines.values == 1)) > len(lines.values)
+    return bool(np.mean((lines.values == 0) | (lines.values == 1)) > 0.5)
 
 
 def read(lines: Lines) -> Matrix:

@@ -221,7 +221,7 @@ def write(file: BinaryIO, matrix: StoredMatrix) -> None:
     columns = {name: indices + 1.0 for name, indices in matrix.puncturing().items()}
     variables = {"H": matrix.H.astype(np.float64), **columns, stored.VERSION_KEY: stored.VERSION}
     whole = io.BytesIO()  # SciPy seeks, and `file` may be a pipe.
-    savemat(whole, variables, do_compression=True)
+    savemat(whole, variables, do_compression=True)  # type: ignore[arg-type]
     file.write(whole.getbuffer())
 
 

@@ -156,5 +156,6 @@ def write(file: BinaryIO, matrix: StoredMatrix) -> None:
         "indices": H.indices,
         "indptr": H.indptr,
         stored.VERSION_KEY: stored.VERSION,
+        **matrix.puncturing(),
     }
-    np.savez_compressed(file, **arrays, **matrix.puncturing())
+    np.savez_compressed(file, **arrays)

@@ -1,6 +1,7 @@
 """Lists of columns: a line for each check, with the columns of its ones, and no header."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ldpckit.errors import LdpcError
 from ldpckit.formats.stored import Matrix, from_positions
@@ -29,7 +30,7 @@ def read(lines: Lines, first_column: int) -> Matrix:
     )
 
 
-def _inner_zeros(lines: Lines) -> np.ndarray:
+def _inner_zeros(lines: Lines) -> NDArray[np.bool_]:
     zero = lines.values == 0
     inner = zero & ~np.roll(zero, -1)
     inner[np.cumsum(lines.lengths) - 1] = False

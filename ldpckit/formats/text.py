@@ -50,6 +50,7 @@ _EMPTY_CELL = re.compile(r",\s*,|;\s*;")
 _TRUTH = re.compile(r"\b(?:(true)|false)\b", re.I)
 _SUM = re.compile(r"(?<=\d)(?:\s*&\s*|\+)(?=\d)")
 _SIGN_ALONE_OR_SUM = re.compile(r"-(?!\S)|\+(?<=\d\+)")
+_STRAY_SUM = re.compile(r"(?<![0-9])&|&(?![0-9])")
 _DASH = re.compile(r"(?<!\S)-(?!\S)")
 
 
@@ -279,6 +280,8 @@ class Tokeniser:
         line = " ".join(_QUOTED_COMMA.sub(r"\1.\2", line).replace('"', " ").split()).strip(" ,;")
         if self._circulants:
             line = _SUM.sub("&", line)
+            if _STRAY_SUM.search(line):
+                raise LdpcError(f"line {number} has an & that doesn't stand between two shifts.")
         if "," in line or ";" in line:
             line = self._without_separators(line, number)
         if self._circulants:

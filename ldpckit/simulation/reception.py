@@ -4,10 +4,8 @@ import math
 import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ldpckit import progress
 from ldpckit.decoding.decoder import Decoder
@@ -16,7 +14,7 @@ from ldpckit.errors import LdpcError, real_number
 from ldpckit.formats.frames import Batch, Frames
 
 _FRAMES_TO_TEST_THE_SIGN = 16
-_ALMOST_NONE, _MOST = 0.1, 0.5
+_CLEAR_GAIN = 0.25
 _BITS_NOT_LLRS = "bits, not LLRs"
 
 
@@ -159,39 +157,40 @@ def _unequal(problem: str, syndromes: Frames) -> LdpcError:
 
 
 class _SignCheck:
-    """Warns once if the first frames fail, but would converge with the opposite sign."""
+    """Warns once if many more of the first frames would converge with the opposite sign.
+
+    Where few checks have odd degree, a codeword lies near the complement of the one sent, and a
+    good share of frames converge to it. So the test can't wait for all frames to fail.
+    """
 
     def __init__(self, decoder: Decoder, flipped: bool) -> None:
-        self._decoder, self._flipped = decoder, flipped
-        self._tally = Tally()
-        self._samples: list[tuple[Batch, NDArray[Any] | None]] = []
-        self._done = False
+        self._decoder = decoder
+        self._advice = (
+            "Leave out --flip-sign." if flipped else "Add --flip-sign if positive means 1."
+        )
+        self._samples: list[tuple[Batch, Batch | None]] = []
+        self._converged: list[bool] = []
 
     def watch(self, llr: Batch, syndrome: Batch | None, result: DecodeResult) -> None:
-        if self._done:
-            return
-        wanted = slice(_FRAMES_TO_TEST_THE_SIGN - self._tally.frames)
-        self._samples.append((llr[wanted], None if syndrome is None else syndrome[wanted]))
-        self._tally.add(result)
-        if self._tally.frames >= _FRAMES_TO_TEST_THE_SIGN:
-            self.judge()
+        if wanted := _FRAMES_TO_TEST_THE_SIGN - len(self._converged):
+            self._samples.append((llr[:wanted], None if syndrome is None else syndrome[:wanted]))
+            self._converged += result.converged[:wanted].tolist()
+            if len(llr) >= wanted:
+                self.judge()
 
     def judge(self) -> None:
-        samples, self._samples, self._done = self._samples, [], True
-        if not samples or self._tally.converged > _ALMOST_NONE * self._tally.frames:
+        samples, self._samples = self._samples, []
+        frames, converged = len(self._converged), sum(self._converged)
+        needed = max(frames // 2 + 1, converged + _CLEAR_GAIN * frames)
+        if not samples or needed > frames:
             return
         opposite = Tally()
         for llr, syndrome in samples:
             if not _are_bits(flipped := _negated(llr)):
                 opposite.add(self._decoder.decode(flipped, syndrome=syndrome))
-        if opposite.converged > _MOST * opposite.frames:
+        if opposite.converged >= needed:
             warnings.warn(
-                f"{self._tally.converged} of the first {self._tally.frames} frames converged, but "
-                f"{opposite.converged} of {opposite.frames} do with the opposite sign. "
-                + (
-                    "Leave out --flip-sign."
-                    if self._flipped
-                    else "Add --flip-sign if positive means 1."
-                ),
+                f"{converged} of the first {frames} frames converged, but {opposite.converged} "
+                f"do with the opposite sign. {self._advice}",
                 stacklevel=2,
             )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ldpckit import progress
 from ldpckit.decoding.decoder import Decoder
@@ -23,7 +24,7 @@ class Errors:
     bit_errors: int = 0
     frame_errors: int = 0
 
-    def add(self, wrong: np.ndarray) -> None:
+    def add(self, wrong: NDArray[np.bool_]) -> None:
         self.bit_errors += int(wrong.sum())
         self.frame_errors += int(wrong.any(axis=1).sum())
 

@@ -123,6 +123,7 @@ def test_the_opposite_sign_is_pointed_out_only_when_it_would_help(decode):
     assert "Add --flip-sign" in decode("flipped.npy").err
     assert "Leave out --flip-sign" in decode("llr.npy", "--flip-sign").err
     assert "sign" not in decode("noise.npy").err
+    assert "sign" not in decode("llr.npy", "--max-iter", 3).err
 
 
 def test_an_array_file_has_the_axes_of_the_input(decode):

@@ -247,6 +247,7 @@ def test_an_alist_that_is_a_code_either_way_needs_its_orientation(load, tmp_path
         (b"\x1f\x8b\x08\0\0", {}, "gzip"),
         (ALIST, {"format": "alst"}, "Did you mean 'alist'"),
         (ALIST, {"variable": "H"}, "variable picks"),
+        ("2,2,&\n1\n", {}, "line 1 has an &"),
         ("", {}, "no numbers"),
     ],
     ids=lambda value: value[:40] if isinstance(value, str) else "",

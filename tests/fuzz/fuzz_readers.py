@@ -14,7 +14,7 @@ from contextlib import suppress
 from pathlib import Path
 
 import atheris
-import scipy.io  # noqa: F401 (imported first, so that it isn't instrumented)
+import scipy.io
 
 with atheris.instrument_imports(include=["ldpckit"]):
     from ldpckit.errors import LdpcError
