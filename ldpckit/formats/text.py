@@ -4,6 +4,7 @@ import codecs
 import io
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from itertools import chain
 from typing import Self
@@ -15,6 +16,7 @@ from ldpckit.errors import LdpcError
 
 _PIECE = 1 << 20
 _LONGEST_LINE = 1 << 26
+_EXACT_DIGITS = 15
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -244,19 +246,13 @@ class Tokeniser:
         starts = np.flatnonzero(blank[:-1] & ~blank[1:]) + 1
         lengths = np.diff(np.searchsorted(starts, np.flatnonzero(characters == ord("\n"))))
         joined = characters[starts] == ord("&")
-        tokens = (data.replace(b" &", b" ") if self._circulants else data).split()
-        try:
-            if b"_" in data:  # Python alone reads 1_0 as ten.
-                raise ValueError
-            values = np.fromiter(map(float, tokens), np.float64, len(tokens))
-        except ValueError:
-            index = next(i for i, token in enumerate(tokens) if not _is_number(token))
-            line = first + np.searchsorted(np.cumsum(lengths), index, side="right")
-            raise LdpcError(
-                f"line {line}: {tokens[index].decode()[:40]!r} is not a number. "
-                "Correct it, or start a comment with #."
-            ) from None
         used = np.flatnonzero(lengths)
+        longest = np.diff(starts, append=len(characters)).max(initial=0)
+        if 0 < longest <= _EXACT_DIGITS and not data.translate(None, b"0123456789 \t\n"):
+            # Large matrices are all digits, which NumPy reads several times as fast.
+            values = np.fromstring(data, np.int64, sep=" ").astype(np.float64)
+        else:
+            values = _numbers(data.replace(b" &", b" ") if self._circulants else data, first)
         return Lines(values, lengths[used], first + used, joined)
 
     def _is_plain(self, text: str) -> bool:
@@ -313,6 +309,23 @@ class Tokeniser:
         return line.replace(",", " ").replace(";", " ")
 
 
+def _numbers(data: bytes, first_line: int) -> NDArray[np.float64]:
+    tokens = data.split()
+    with suppress(ValueError):
+        if b"_" not in data:  # Python alone reads 1_0 as ten.
+            return np.fromiter(map(float, tokens), np.float64, len(tokens))
+    line, token = next(
+        (number, token)
+        for number, line in enumerate(data.split(b"\n"), first_line)
+        for token in line.split()
+        if not _is_number(token)
+    )
+    raise LdpcError(
+        f"line {line}: {token.decode()[:40]!r} is not a number. "
+        "Correct it, or start a comment with #."
+    )
+
+
 def _is_number(token: bytes) -> bool:
     try:
         float(token)
@@ -335,7 +348,7 @@ def format_lines(values: NDArray[np.integer], lengths: Iterable[int]) -> Iterato
     """Lines of whole numbers, with `lengths` of the values on each."""
     start = 0
     for length in lengths:
-        yield (" ".join(map(str, values[start : start + length].tolist())) + "\n").encode()
+        yield (b"%d " * (length - 1) + b"%d\n") % tuple(values[start : start + length].tolist())
         start += length
 
 

@@ -61,6 +61,12 @@ def test_where_a_pipe_cuts_the_bytes_does_not_matter(name, step):
     assert lines.numbers.tolist() == Tokeniser().read(decode_text(data)).numbers.tolist()
 
 
+@given(st.lists(st.lists(st.integers(0, 10**25) | st.integers(0, 99), min_size=1), min_size=1))
+def test_whole_numbers_of_any_size_are_read_as_python_reads_them(rows):
+    text = "\n".join(" \t".join(f"{value:03}" for value in row) for row in rows)
+    assert table(Tokeniser().read(text)) == [[float(value) for value in row] for row in rows]
+
+
 def test_line_numbers_count_what_is_skipped():
     assert Tokeniser().read("title\r\n\r\n1 2\r\n# note\r\n3\r\n").numbers.tolist() == [3, 5]
 
