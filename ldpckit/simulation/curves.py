@@ -10,7 +10,7 @@ from ldpckit.simulation.point import Point, Setup, setup_of
 
 _SETTING = re.compile(r"(\w+)=(.*?)(?= \w+=|$)")
 _NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d*)?(?:e[-+]?\d+)?")
-_SHOWN_LAST = ("name", "weights")  # They follow from the algo, unless its rule was edited.
+_SHOWN_LAST = ("name", "weights", "source")  # They follow from the algo, unless it was edited.
 
 
 @dataclass

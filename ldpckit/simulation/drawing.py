@@ -130,7 +130,7 @@ def add_legend(figure: "Figure", labels: Sequence[str], *, bounds: bool = False)
     if bounds:
         entries.append((Line2D([], [], color="0.5", marker="v", ls=""), "no errors: upper bound"))
     widest = max(len(text) for _, text in entries)
-    columns = max(1, int(figure.get_figwidth() / (0.07 * widest + 0.6)))
+    columns = max(1, int(figure.get_figwidth() / (0.06 * widest + 0.5)))
     legend = figure.legend(
         [handle for handle, _ in entries],
         ["?"] * len(entries),

@@ -1,10 +1,10 @@
 """Error rates by Monte Carlo: the loop that hands out frames, takes in counts and saves them."""
 
-import json
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -235,10 +235,10 @@ def _setup(job: Job, recipe: Recipe, channel: object, code_name: str | None) -> 
         "seed": job.seed,
         "frames": FRAMES_VERSION,
         "noise": NOISE_VERSION,
+        # A Generator's streams may change between NumPy's releases. Which of them a user's
+        # channel draws from isn't known.
+        "numpy": _sample_of_streams() if level_of(channel) else np.__version__.split(".")[:2],
     }
-    if level_of(channel) is None:
-        # It may draw from the Generator, whose streams change between NumPy's releases.
-        identity["numpy"] = np.__version__.split(".")[:2]
     return Setup(
         digest=digest("s", identity),
         code=code_name or f"n{code.n}-k{code.k}",
@@ -246,14 +246,21 @@ def _setup(job: Job, recipe: Recipe, channel: object, code_name: str | None) -> 
         n=code.n,
         k=code.k,
         seed=job.seed,
-        settings=" ".join(_settings(recipe.identity)),
+        settings=" ".join(_settings(recipe)),
     )
 
 
-def _settings(identity: Mapping[str, Any]) -> Iterator[str]:
-    for name, value in identity.items():
-        if isinstance(value, Mapping):
-            yield from _settings(value)
-        else:
-            text = value if isinstance(value, str) else json.dumps(value, separators=(",", ":"))
-            yield f"{name}={text[:12] if name == 'weights' else text[:100]}"
+@cache
+def _sample_of_streams() -> list[float]:
+    """The start of the streams that the built-in channels draw from."""
+    rng = np.random.Generator(np.random.PCG64(0))
+    return [*rng.random(4).tolist(), *rng.standard_exponential(4, np.float32).tolist()]
+
+
+def _settings(recipe: Recipe) -> Iterator[str]:
+    settings = dict(recipe.identity)
+    # A rule's own options count only through its weights, but they tell a reader more.
+    settings |= settings.pop("options", recipe.own_options)
+    for name, value in settings.items():
+        text = str(value).lower() if value is None or isinstance(value, bool) else str(value)
+        yield f"{name}={' '.join(text.split())[: 12 if name in ('weights', 'source') else 100]}"

@@ -76,7 +76,7 @@ def as_markdown(claims: Iterable[Claim]) -> str:
 
 def _claims_on(found: Findings) -> Iterator[Claim]:
     code = found.subject.title
-    best = f"{code}, ρ = {found.best_urw.partition('=')[2]}"
+    best = f"{code}, ρ = {found.best_weight}"
     for claim, grid in (
         ("VFAP has a lower bit error rate than", found.error_rates),
         ("VFAP converges faster than", found.convergence),

@@ -30,11 +30,11 @@ class Subject(NamedTuple):
     sweep_level: float
 
 
-_SPARSE_LEVELS = (1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 5.0, 6.0)
+_SPARSE_LEVELS = (1.0, 1.5, 2.0, 2.5, 3.0, 3.5, 4.0, 4.5)
 SUBJECTS = (
-    Subject("regular", "peg500-regular", "regular (4, 8)", _SPARSE_LEVELS, 2.5),
-    Subject("regular-4-6", "peg500-regular-4-6", "regular (4, 6)", _SPARSE_LEVELS, 2.5),
-    Subject("irregular", "peg500-irregular", "irregular", _SPARSE_LEVELS, 2.0),
+    Subject("regular", "peg500-regular", "regular (4, 8)", _SPARSE_LEVELS, 3.0),
+    Subject("regular-4-6", "peg500-regular-4-6", "regular (4, 6)", _SPARSE_LEVELS, 3.0),
+    Subject("irregular", "peg500-irregular", "irregular", _SPARSE_LEVELS, 2.5),
     Subject("dense", "bch:63:45", "BCH(63, 45)", (2.0, 3.0, 4.0, 5.0, 6.0, 7.0, 8.0), 6.0),
 )
 
@@ -61,9 +61,14 @@ class Findings:
     subject: Subject
     code: Code
     sweep: Grid
-    best_urw: str
+    best_weight: float
     convergence: Grid
     error_rates: Grid
+
+    @property
+    def best_urw(self) -> str:
+        """The name of URW with the best weight of the sweep."""
+        return urw_with(self.best_weight)
 
 
 def urw_with(weight: float) -> str:
@@ -125,7 +130,7 @@ class Laboratory:
             return grid
 
         # The weight is chosen on other frames than those on which it is then judged.
-        swept = [urw_with(weight) for weight in SWEPT_WEIGHTS]
+        swept = {urw_with(weight): weight for weight in SWEPT_WEIGHTS}
         sweep = measure(
             "sweep", ["bp", *swept], BUDGETS, [subject.sweep_level], _SWEEP, seed=self.seed + 1
         )
@@ -134,4 +139,4 @@ class Laboratory:
         algos = ["bp", "vfap", "urw", best]
         convergence = measure("convergence", algos, ITERATIONS, CONVERGENCE_LEVELS, _CONVERGENCE)
         error_rates = measure("ber", algos, BUDGETS, subject.levels, _ERROR_RATES)
-        return Findings(subject, code, sweep, best, convergence, error_rates)
+        return Findings(subject, code, sweep, swept[best], convergence, error_rates)

@@ -13,9 +13,11 @@ _DPI = 130
 
 
 @contextmanager
-def _panels(path: Path, count: int, title: str, labels: list[str]) -> Iterator[Any]:
+def _panels(
+    path: Path, count: int, title: str, labels: list[str], *, one_scale: bool = True
+) -> Iterator[Any]:
     with drawing.figure_file(path, (7.2, 3.3), _DPI) as figure:
-        row = figure.subplots(1, count, sharey=True)
+        row = figure.subplots(1, count, sharey=one_scale)
         yield row
         row[0].set_ylabel(drawing.QUANTITIES["ber"])
         figure.suptitle(title)
@@ -23,13 +25,15 @@ def _panels(path: Path, count: int, title: str, labels: list[str]) -> Iterator[A
 
 
 def _decoder_labels(found: Findings) -> list[str]:
-    return ["bp", "vfap", "urw (ρ = 2/n_D)", f"{found.best_urw} (best)"]
+    return ["bp", "vfap", "urw (ρ = 2/n_D)", f"urw (best, ρ = {found.best_weight})"]
 
 
 def draw_convergence(found: Findings, path: Path) -> None:
     """The bit error rate after each number of iterations."""
     title = f"Convergence on the {found.subject.title} code"
-    with _panels(path, len(CONVERGENCE_LEVELS), title, _decoder_labels(found)) as row:
+    with _panels(
+        path, len(CONVERGENCE_LEVELS), title, _decoder_labels(found), one_scale=False
+    ) as row:
         for axes, level in zip(row, CONVERGENCE_LEVELS, strict=True):
             for index, by_budget in enumerate(found.convergence.values()):
                 points = [by_level[level] for by_level in by_budget.values()]

@@ -1,0 +1,38 @@
+"""Fuzz the reader of results files: python -m tests.fuzz.results -max_total_time=120"""
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+SAMPLE = Path(__file__).parent.parent / "simulation" / "results-v1.csv"
+
+
+def main():
+    import atheris
+
+    with atheris.instrument_imports(include=["ldpckit"]):
+        from ldpckit.errors import LdpcError
+        from ldpckit.simulation.curves import curves_of
+        from ldpckit.simulation.point import counts_of
+        from ldpckit.simulation.results_format import from_bytes, to_bytes
+
+    genuine = set(map(counts_of, from_bytes(SAMPLE.read_bytes(), "sample").points.values()))
+
+    def read(data):
+        try:
+            sheet = from_bytes(data, "fuzzed")
+        except LdpcError:
+            return
+        assert set(map(counts_of, sheet.points.values())) <= genuine
+        curves_of(sheet.points.values())
+        assert from_bytes(to_bytes(sheet), "rewritten").points == sheet.points
+
+    corpus = tempfile.mkdtemp(prefix="ldpckit-fuzz-")
+    shutil.copy(SAMPLE, corpus)
+    atheris.Setup([*sys.argv, f"-artifact_prefix={corpus}/", corpus], read)
+    atheris.Fuzz()
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,150 @@
+"""On a real Dask cluster of processes, on loopback."""
+
+import importlib
+import os
+import signal
+import socket
+import sys
+import threading
+
+import numpy as np
+import pytest
+
+import ldpckit
+from ldpckit import AWGN, LdpcError, simulate
+from ldpckit.simulation.simulate import Simulation
+from tests.simulation.running import SLUGGISH_PLUGIN, install_plugin, started
+
+distributed = pytest.importorskip("distributed")
+
+
+def local_cluster(workers, **settings):
+    return distributed.LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        # Even without a dashboard the scheduler serves health pages, by default on port 8787.
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+        silence_logs=50,
+        **settings,
+    )
+
+
+@pytest.fixture(scope="module")
+def plugin_folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("site")
+    install_plugin(folder, "sluggish", SLUGGISH_PLUGIN)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def client(plugin_folder):
+    with local_cluster(2) as cluster, distributed.Client(cluster, set_as_default=False) as client:
+        client.run(lambda folder: sys.path.append(folder), str(plugin_folder))
+        yield client
+
+
+@pytest.fixture(scope="module")
+def code():
+    return ldpckit.load_code("peg500-regular")
+
+
+def register_decoder(name, factory):
+    class Plugin:
+        @ldpckit.hookimpl
+        def ldpckit_decoders(self):
+            return {name: factory}
+
+    ldpckit.register(Plugin())
+
+
+def test_an_installed_plugin_runs_through_the_command(client, plugin_folder, tmp_path):
+    arguments = "simulate", "--algo=sluggish", "--algo=bp", "--ebn0=2,9", "--max-frames=3000"
+    for name, where in (("far", ["--scheduler", client.scheduler.address]), ("near", [])):
+        with started(*arguments, *where, "--out", tmp_path / name, folder=plugin_folder) as process:
+            _, err = process.communicate()
+        assert process.returncode == 0, err
+    far, near = (set(ldpckit.read_results(tmp_path / name)) for name in ("far", "near"))
+    assert (len(far), far) == (4, near)
+
+
+def test_what_a_notebook_defines_travels_to_the_workers(client, code):
+    class Plugin:
+        @ldpckit.hookimpl
+        def ldpckit_reweighting_rules(self):
+            return {"travelling-rule": lambda code: np.linspace(0.8, 1, code.H.shape[0])}
+
+    class Attenuated:
+        def transmit(self, bits, *, rate, rng):
+            return 0.9 * AWGN(2).transmit(bits, rate=rate, rng=rng)
+
+    ldpckit.register(Plugin())
+    register_decoder("travelling-decoder", lambda code: ldpckit.Decoder(code, max_iter=4))
+    arguments = code, ["travelling-rule", "travelling-decoder"], [Attenuated()]
+    assert simulate(*arguments, client=client) == simulate(*arguments)
+
+
+def test_a_decoder_that_cannot_travel_says_why(client, code):
+    lock = threading.Lock()
+    register_decoder("holds-a-lock", lambda code: lock and ldpckit.Decoder(code))
+    with pytest.raises(LdpcError, match=r"cannot be sent to the cluster.*lock"):
+        simulate(code, "holds-a-lock", AWGN(1), client=client)
+
+
+def test_a_module_that_the_workers_lack_is_named(client, code, tmp_path, monkeypatch):
+    (tmp_path / "only_here.py").write_text(SLUGGISH_PLUGIN)
+    monkeypatch.syspath_prepend(tmp_path)
+    register_decoder("only-here", importlib.import_module("only_here").Sluggish)
+    with pytest.raises(LdpcError, match=r"only_here.*Install"):
+        simulate(code, "only-here", AWGN(1), client=client)
+
+
+def test_losing_a_worker_halfway_changes_no_count(client, code, tmp_path):
+    arguments = code, ["bp", "vfap"], [AWGN(2), AWGN(3)]
+    goal = {"min_errors": 10**6, "max_frames": 20_000, "seed": 5}
+    simulation = Simulation(*arguments, {}, **goal)
+    process_ids = client.run(os.getpid)
+    killed = []
+
+    def kill_a_busy_worker(points):
+        busy = [address for address, tasks in client.processing().items() if tasks]
+        if busy and not killed and any(point.frames for point in points):
+            killed.append(sum(point.frames for point in points))
+            os.kill(process_ids[busy[0]], signal.SIGKILL)
+
+    points = simulation.run(client=client, out=tmp_path / "run.csv", watch=kill_a_busy_worker)
+    assert 0 < killed[0] < 80_000
+    assert points == simulate(*arguments, **goal)
+
+
+def test_losing_the_scheduler_is_an_error_that_keeps_the_counts(code, tmp_path):
+    simulation = Simulation(code, "bp", AWGN(3), {}, min_errors=10**9, max_frames=10**12, seed=0)
+    with (
+        local_cluster(1, processes=False, protocol="tcp") as cluster,
+        distributed.Client(cluster.scheduler_address, timeout=2, set_as_default=False) as client,
+        pytest.raises(LdpcError, match="cluster failed"),
+    ):
+        simulation.run(
+            client=client,
+            out=tmp_path / "run.csv",
+            watch=lambda points: points[0].frames and cluster.close(),
+        )
+    assert ldpckit.read_results(tmp_path / "run.csv") == simulation.points()
+
+
+def test_an_unreachable_scheduler_is_a_clear_error(cli, tmp_path):
+    with socket.socket() as unused:
+        # Bound and not listening, so the port is closed and stays ours.
+        unused.bind(("127.0.0.1", 0))
+        address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"
+        outcome = cli("simulate", "--scheduler", address, "--out", tmp_path / "run.csv")
+    assert outcome.status == 2
+    assert f"cannot reach a Dask scheduler at '{address}'" in outcome.err
+    assert not os.listdir(tmp_path)
+
+
+def test_without_dask_the_error_says_how_to_get_it(cli, monkeypatch):
+    monkeypatch.setitem(sys.modules, "distributed", None)
+    outcome = cli("simulate", "--scheduler", "never used")
+    assert (outcome.status, "[cluster]" in outcome.err) == (2, True)
