@@ -214,7 +214,7 @@ class Frames:
         parts = self._data_lines(tokeniser.stream(decode_pieces(pieces)))
         first = next(parts, None)
         if first is None:
-            raise LdpcError(f"it holds no numbers, so no {self._what}.")
+            raise LdpcError(f"it holds no line of numbers alone, so no {self._what}.")
         length = int(first.lengths[0])
         if self.in_columns or length == 1:
             reason = f"but line {first.numbers[0]} has {length}."

@@ -3,6 +3,7 @@
 import codecs
 import io
 import re
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, fields
@@ -214,7 +215,7 @@ class Tokeniser:
         """All lines of `text`."""
         for lines in self.stream([text + "\n"]):
             return lines
-        raise LdpcError("the file holds no numbers.")
+        raise LdpcError("the file holds no numbers, outside titles and comments.")
 
     def _feed(self, piece: str) -> Lines | None:
         text = piece.removeprefix("\n") if self._after_return else piece
@@ -271,6 +272,7 @@ class Tokeniser:
             line = line[: comment.start()]
         if not self._in_data:
             if _is_title(line):
+                _warn_if_shuffled(line, number)
                 return ""
             self._in_data = True
         line = " ".join(_QUOTED_COMMA.sub(r"\1.\2", line).replace('"', " ").split()).strip(" ,;")
@@ -342,6 +344,18 @@ def _is_title(line: str) -> bool:
     words = [token != "-" and bool(_WORD.match(token)) for token in tokens]
     opens_with_word = words[0] and len(tokens[0]) > 2
     return len(words) - sum(words) <= sum(words) + 2 * opens_with_word
+
+
+def _warn_if_shuffled(header: str, number: int) -> None:
+    labels = [int(label) for label in re.findall(r"[0-9]{1,9}", header)]
+    in_order = sorted(labels)
+    counts = len(labels) > 3 and in_order == list(range(in_order[0], in_order[0] + len(labels)))
+    if counts and labels != in_order:
+        warnings.warn(
+            f"the header on line {number} numbers the columns out of order. They are read in the "
+            "order in which they stand.",
+            stacklevel=2,
+        )
 
 
 def format_lines(values: NDArray[np.integer], lengths: Iterable[int]) -> Iterator[bytes]:

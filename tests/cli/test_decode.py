@@ -71,9 +71,9 @@ def test_frames_become_codewords_messages_or_beliefs(decode):
 
 def test_failed_frames_are_counted_and_reported_across_batches(decode, monkeypatch):
     monkeypatch.setattr(frames, "_LARGEST_PIECE", 7000)
-    expected = Decoder(CODE, max_iter=4).decode(LLR)
+    expected = Decoder(CODE, max_iter=3).decode(LLR)
     status, out, err = decode(
-        "llr.npy", "--max-iter", 4, "--report", "r.csv", "-o", "o.npy", "--json"
+        "llr.npy", "--max-iter", 3, "--report", "r.csv", "-o", "o.npy", "--json"
     )
     assert status == 0
     assert f"{np.sum(~expected.converged)} did not" in err

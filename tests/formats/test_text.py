@@ -67,6 +67,11 @@ def test_whole_numbers_of_any_size_are_read_as_python_reads_them(rows):
     assert table(Tokeniser().read(text)) == [[float(value) for value in row] for row in rows]
 
 
+def test_a_header_with_shuffled_columns_is_pointed_out():
+    with pytest.warns(UserWarning, match="line 1 numbers the columns out of order"):
+        assert table(Tokeniser().read("b0,b2,b1,b3\n5,6,7,8\n")) == [[5, 6, 7, 8]]
+
+
 def test_line_numbers_count_what_is_skipped():
     assert Tokeniser().read("title\r\n\r\n1 2\r\n# note\r\n3\r\n").numbers.tolist() == [3, 5]
 
