@@ -39,9 +39,14 @@ def block_size(n: int) -> int:
     return 1 << (frames.bit_length() - 1)
 
 
-def make_block(code: Code, channel: Any, seed: int, number: int) -> Frames:
-    """Block `number` of the frames that `channel` carries under `seed`."""
-    key = f"{seed}|{seed_name(channel)}|{number}".encode(errors="backslashreplace")
+def channel_seed(seed: int, channel: object) -> str:
+    """What seeds a channel's blocks. Not for a worker to find: a repr may differ there."""
+    return f"{seed}|{seed_name(channel)}"
+
+
+def make_block(code: Code, channel: Any, seed: str, number: int) -> Frames:
+    """Block `number` of the frames that `channel` carries under its `channel_seed`."""
+    key = f"{seed}|{number}".encode(errors="backslashreplace")
     # NumPy promises PCG64's raw stream for a given seed, but not what a Generator makes of it.
     stream = np.random.PCG64(int.from_bytes(hashlib.sha256(key).digest()[:16], "little"))
     frames = block_size(code.n)

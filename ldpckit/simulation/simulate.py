@@ -16,7 +16,7 @@ from ldpckit.errors import LdpcError, whole_number
 from ldpckit.simulation.channel_names import channel_name, level_of, name_is_faithful
 from ldpckit.simulation.channels import NOISE_VERSION
 from ldpckit.simulation.executors import Executor, Inline, Threads, usable_cores
-from ldpckit.simulation.frames import FRAMES_VERSION, block_size
+from ldpckit.simulation.frames import FRAMES_VERSION, block_size, channel_seed
 from ldpckit.simulation.planner import Goal, Planner, Track
 from ldpckit.simulation.point import Point, Setup, counts_of, make_point
 from ldpckit.simulation.results import FilePath, ResultsFile, continuing
@@ -100,9 +100,9 @@ class Simulation:
         # A point that is asked for twice, under any spelling, is simulated once.
         recipes, recipe_places = _distinct(recipes, lambda recipe: digest("", recipe.identity))
         distinct, channel_places = _distinct(wanted, _channel_key)
-        self._job = Job(code, recipes, distinct, seed)
+        self._job = Job(code, recipes, distinct, [channel_seed(seed, c) for c in distinct])
         self._setups = [
-            [_setup(self._job, recipe, channel, code_name) for recipe in recipes]
+            [_setup(code, recipe, channel, seed, code_name) for recipe in recipes]
             for channel in distinct
         ]
         self._tracks = [[Track(_fewest_frames(recipe)) for recipe in recipes] for _ in distinct]
@@ -227,12 +227,11 @@ def _fewest_frames(recipe: Recipe) -> int:
     return 1 if recipe.weights is None else _KERNEL_LANES
 
 
-def _setup(job: Job, recipe: Recipe, channel: object, code_name: str | None) -> Setup:
-    code = job.code
+def _setup(code: Code, recipe: Recipe, channel: object, seed: int, code_name: str | None) -> Setup:
     identity = {
         "code": code.fingerprint,
         "decoder": recipe.identity,
-        "seed": job.seed,
+        "seed": seed,
         "frames": FRAMES_VERSION,
         "noise": NOISE_VERSION,
         # A Generator's streams may change between NumPy's releases. Which of them a user's
@@ -245,7 +244,7 @@ def _setup(job: Job, recipe: Recipe, channel: object, code_name: str | None) -> 
         matrix=f"m{code.fingerprint[:16]}",
         n=code.n,
         k=code.k,
-        seed=job.seed,
+        seed=seed,
         settings=" ".join(_settings(recipe)),
     )
 

@@ -22,7 +22,7 @@ class Job(NamedTuple):
     code: Code
     recipes: list[Recipe]
     channels: list[Any]
-    seed: int
+    seeds: list[str]  # One for each channel.
 
 
 class Task(NamedTuple):
@@ -93,7 +93,7 @@ class Worker:
         job, size = self._job, self._block
         first, skipped = divmod(start, size)
         for place, number in enumerate(range(first, -(-stop // size))):
-            block = make_block(job.code, job.channels[channel], job.seed, number)
+            block = make_block(job.code, job.channels[channel], job.seeds[channel], number)
             room = self._buffer.rows(place * size, (place + 1) * size)
             for target, source in zip(room, block, strict=True):
                 target[...] = source

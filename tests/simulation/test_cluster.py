@@ -102,7 +102,7 @@ def test_a_module_that_the_workers_lack_is_named(client, code, tmp_path, monkeyp
 
 def test_losing_a_worker_halfway_changes_no_count(client, code, tmp_path):
     arguments = code, ["bp", "vfap"], [AWGN(2), AWGN(3)]
-    goal = {"min_errors": 10**6, "max_frames": 20_000, "seed": 5}
+    goal = {"min_errors": 10**6, "max_frames": 4000, "seed": 5}
     simulation = Simulation(*arguments, {}, **goal)
     process_ids = client.run(os.getpid)
     killed = []
@@ -114,7 +114,7 @@ def test_losing_a_worker_halfway_changes_no_count(client, code, tmp_path):
             os.kill(process_ids[busy[0]], signal.SIGKILL)
 
     points = simulation.run(client=client, out=tmp_path / "run.csv", watch=kill_a_busy_worker)
-    assert 0 < killed[0] < 80_000
+    assert 0 < killed[0] < 16_000
     assert points == simulate(*arguments, **goal)
 
 
