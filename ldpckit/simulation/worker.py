@@ -95,8 +95,7 @@ class Worker:
         for place, number in enumerate(range(first, -(-stop // size))):
             block = make_block(job.code, job.channels[channel], job.seeds[channel], number)
             room = self._buffer.rows(place * size, (place + 1) * size)
-            for target, source in zip(room, block, strict=True):
-                target[...] = source
+            room.messages[...], room.sent[...], room.llr[...] = block
         frames = self._buffer.rows(skipped, skipped + stop - start)
         # The next decoder is owed the same frames.
         frames.llr.flags.writeable = False
