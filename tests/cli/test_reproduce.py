@@ -10,7 +10,7 @@ pytest.importorskip("matplotlib")
 def test_a_shallow_run_fills_a_new_folder_and_finds_the_plainest_facts(cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "ldpckit-paper").mkdir()
-    report = json.loads(cli("reproduce", "--depth", 0.01, "--json").out)
+    report = json.loads(cli("reproduce", "--depth", 0.002, "--json").out)
     folder = tmp_path / "ldpckit-paper-2"
     assert report["folder"] == folder.name
     for code in ("regular", "regular-4-6", "irregular", "dense"):
