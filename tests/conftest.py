@@ -5,7 +5,10 @@ from typing import NamedTuple
 import pytest
 from hypothesis import settings
 
+import ldpckit
 from ldpckit.cli.app import main
+from ldpckit.decoding import registry
+from ldpckit.kernels import isa
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
@@ -37,3 +40,32 @@ def cli(capsys, monkeypatch):
         return Outcome(stop.value.code or 0, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(params=isa.WIDEST_FIRST)
+def each_isa(request, monkeypatch):
+    """Runs a test on every build of the kernels that this machine can run."""
+    if request.param not in isa.available():
+        pytest.skip(f"this machine has no {request.param}")
+    monkeypatch.setattr(isa, "in_use", lambda: request.param)
+    return request.param
+
+
+@pytest.fixture
+def register(monkeypatch):
+    """`ldpckit.register` for rules and decoders by name, undone after the test."""
+    monkeypatch.setattr(registry, "_algorithms", registry.algorithms())
+
+    def add(rules=None, decoders=None):
+        class Notebook:
+            @ldpckit.hookimpl
+            def ldpckit_reweighting_rules(self):
+                return rules
+
+            @ldpckit.hookimpl
+            def ldpckit_decoders(self):
+                return decoders
+
+        ldpckit.register(Notebook())
+
+    return add

@@ -3,10 +3,17 @@
 from collections.abc import Callable
 from typing import Any
 
+from ldpckit.algorithms.ensemble import Ensemble
 from ldpckit.algorithms.paper import bp, urw, vfap
+from ldpckit.algorithms.tuned import tuned
 from ldpckit.decoding.hooks import hookimpl
 
 
 @hookimpl
 def ldpckit_reweighting_rules() -> dict[str, Callable[..., Any]]:
-    return {"bp": bp, "urw": urw, "vfap": vfap}
+    return {"bp": bp, "urw": urw, "vfap": vfap, "tuned": tuned}
+
+
+@hookimpl
+def ldpckit_decoders() -> dict[str, Callable[..., Any]]:
+    return {"ensemble": Ensemble}

@@ -33,6 +33,7 @@ VariableOption = Annotated[
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Report as JSON on standard output.")]
+ChannelOption = Annotated[str, typer.Option("--channel", help="awgn, rayleigh, bsc or bec.")]
 SeedOption = Annotated[int, typer.Option("--seed", help="The seed of the random numbers.")]
 
 _DECODER_FLAGS: dict[str, tuple[Any, str, str]] = {

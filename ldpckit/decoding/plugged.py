@@ -14,6 +14,10 @@ from ldpckit.errors import LdpcError
 from ldpckit.kernels.engine import NanInInput, Outcome
 
 
+class SyndromeNotTaken(LdpcError):
+    """The plugin's `decode` declares no `syndrome`."""
+
+
 class Plugged:
     """Calls the object that a factory made, one call at a time, and checks what it returns."""
 
@@ -29,7 +33,7 @@ class Plugged:
 
     def decode(self, llr: NDArray[Any], syndrome: NDArray[np.uint8] | None) -> Outcome:
         if syndrome is not None and not self._takes_syndrome:
-            raise LdpcError(f"{self._factory} doesn't take a syndrome.")
+            raise SyndromeNotTaken(f"{self._factory} doesn't take a syndrome.")
         frames, columns = len(llr if syndrome is None else syndrome), llr.shape[1]
         if frames == 0:
             empty = np.empty((0, columns), np.uint8)

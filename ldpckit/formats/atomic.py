@@ -45,3 +45,17 @@ def _draft_of(target: Path) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse now, rather than after long work, a path that plainly can't be written."""
+    folder = os.path.dirname(os.path.realpath(path))
+    if os.path.isdir(path):
+        cause = "it is a folder"
+    elif not os.path.exists(path) and not os.path.isdir(folder):
+        cause = "its folder doesn't exist"
+    elif not os.access(path if os.path.exists(path) else folder, os.W_OK):
+        cause = "permission denied"
+    else:
+        return
+    raise LdpcError(f"cannot write {os.fspath(path)}: {cause}.")

@@ -1,0 +1,148 @@
+"""Layered BP, and for the frames that it fails, the best of many tries under other weights."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ldpckit.code.code import Code
+from ldpckit.decoding.osd import LARGEST_COST, OrderedStatistics, Ranking, checked_order
+from ldpckit.decoding.result import DecodeResult
+from ldpckit.errors import real_number, true_or_false, whole_number
+from ldpckit.kernels.engine import Engine, Outcome, Weights
+from ldpckit.kernels.graph import Graph
+from ldpckit.kernels.settings import Settings
+from ldpckit.kernels.threads import thread_count
+
+Floats = NDArray[np.float32]
+Bits = NDArray[np.uint8]
+Frames = NDArray[np.intp]
+
+# A frame's retries come this many at a time. The first round that finds a codeword is its last.
+_ROUND = 4
+# The uniform weights under which OSD's first searches rank the bits. Later ones take a retry's.
+_FIRST_RANKINGS = (1.0, 0.8)
+# Failed frames are retried in pieces of about this many values, which bounds the memory.
+_PIECE = 1 << 20
+
+
+class Ensemble:
+    """Layered BP. Frames that fail are retried under random weights; the likeliest codeword wins.
+
+    Each of up to `retries` retries runs `retry_iter` iterations, with every weight drawn from
+    1 - spread to 1 + spread. With osd=2, up to `searches` ordered-statistics searches follow, which
+    gains far more on short codes. More retries and searches give fewer errors, for more time.
+    """
+
+    def __init__(
+        self,
+        code: Code,
+        *,
+        retries: int = 32,
+        retry_iter: int = 30,
+        spread: float = 0.5,
+        osd: int | None = None,
+        searches: int = 4,
+        seed: int = 0,
+        max_iter: int = 60,
+        check_rule: str = "sum-product",
+        scale: float = 1.0,
+        offset: float = 0.0,
+        precision: str = "float32",
+        step: float | None = None,
+        soft_output: bool = True,
+        threads: int | None = None,
+    ) -> None:
+        retries = whole_number("retries", retries, 0, 4096) if max_iter else 0
+        searches = whole_number("searches", searches, 1, 4096)
+        order, threads = checked_order(code, osd), thread_count(threads)
+        settings = Settings(max_iter, True, "layered", check_rule, scale, offset, precision, step)
+        graph = Graph.of(code.H)
+        self._soft = true_or_false("soft_output", soft_output)
+        self._first = first = Engine(graph, settings, threads)
+        self._retry = Engine(
+            graph, replace(settings, max_iter=whole_number("retry_iter", retry_iter, 1)), threads
+        )
+        self._ranking = Ranking(first)
+        self._osd = None if order is None else OrderedStatistics(code, order, threads)
+
+        rng = np.random.default_rng(whole_number("seed", seed, 0))
+        drawn = self.draw(code, max(retries, searches), real_number("spread", spread, 0, 1), rng)
+        uniform = [np.full(graph.checks, weight) for weight in _FIRST_RANKINGS]
+        self._ones = first.prepare(np.ones(graph.checks))
+        self._rounds = [
+            first.prepare(drawn[:retries][r : r + _ROUND]) for r in range(0, retries, _ROUND)
+        ]
+        self._rankings = [first.prepare(weights) for weights in [*uniform, *drawn][:searches]]
+
+    def draw(
+        self, code: Code, count: int, spread: float, rng: np.random.Generator
+    ) -> NDArray[np.float64]:
+        """A row of weights for each retry. Blind draws beat those that follow the cycle counts."""
+        return rng.uniform(1 - spread, 1 + spread, (count, len(code.check_degrees)))
+
+    def decode(self, llr: Floats, syndrome: Bits | None = None) -> DecodeResult:
+        outcome = self._first.decode(llr, self._ones, syndrome, soft=self._soft)
+        failed = np.flatnonzero(~outcome.converged)
+        piece = max(16, _PIECE // llr.shape[1])
+        for start in range(0, len(failed), piece):
+            contest = _Contest(llr, syndrome, outcome, failed[start : start + piece])
+            for weights in self._rounds:
+                self._retry_round(contest, weights)
+            if self._osd is not None:
+                for weights in self._rankings:
+                    self._search(contest, self._osd, weights)
+        bits, iterations, converged, soft = outcome
+        return DecodeResult(bits=bits, iterations=iterations, converged=converged, llr=soft)
+
+    def _retry_round(self, contest: "_Contest", weights: Weights) -> None:
+        frames, tries = contest.found_less_than(1), len(weights.rows)
+        if len(frames) == 0:
+            return
+        llr, syndrome = contest.problems(np.tile(frames, tries))
+        each = weights._replace(rows=np.repeat(weights.rows, len(frames), axis=0))
+        retried = self._retry.decode(llr, each, syndrome, soft=self._soft)
+        contest.outcome.iterations[frames] += retried.iterations.reshape(tries, -1).sum(axis=0)
+        for rows in np.arange(len(llr)).reshape(tries, -1):
+            met = retried.converged[rows]
+            solved, rows = frames[met], rows[met]
+            contest.outcome.converged[solved] = True
+            won = contest.enter(solved, retried.bits[rows])
+            if contest.outcome.soft is not None and retried.soft is not None:
+                contest.outcome.soft[solved[won]] = retried.soft[rows[won]]
+
+    def _search(self, contest: "_Contest", osd: OrderedStatistics, weights: Weights) -> None:
+        # A wrong word is seldom found twice, so a second finding settles a frame.
+        frames = contest.found_less_than(2)
+        if len(frames):
+            llr, syndrome = contest.problems(frames)
+            words, found = osd.search(llr, self._ranking.of(llr, weights, syndrome), syndrome)
+            contest.enter(frames[found], words[found])
+
+
+class _Contest:
+    """Keeps, in `outcome`, the most likely word found so far for each of some failed frames."""
+
+    def __init__(
+        self, llr: Floats, syndrome: Bits | None, outcome: Outcome, frames: Frames
+    ) -> None:
+        self.outcome = outcome
+        self._llr, self._syndrome, self._frames = llr, syndrome, frames
+        self._findings = np.zeros(len(frames), np.int64)
+
+    def found_less_than(self, times: int) -> Frames:
+        return self._frames[self._findings < times]
+
+    def problems(self, frames: Frames) -> tuple[Floats, Bits | None]:
+        return self._llr[frames], None if self._syndrome is None else self._syndrome[frames]
+
+    def enter(self, frames: Frames, words: Bits) -> NDArray[np.bool_]:
+        """Offer a word for each of these frames. Says which are the new best."""
+        places = np.searchsorted(self._frames, frames)
+        change = words.view(np.int8) - self.outcome.bits[frames].view(np.int8)
+        llr = self._llr[frames].clip(-LARGEST_COST, LARGEST_COST)
+        cheaper = (change * llr).sum(axis=1, dtype=np.float64) < 0
+        won = (self._findings[places] == 0) | cheaper
+        self._findings[places] = np.where(won, 1, self._findings[places] + ~change.any(axis=1))
+        self.outcome.bits[frames[won]] = words[won]
+        return np.asarray(won)

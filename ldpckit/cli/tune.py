@@ -1,0 +1,101 @@
+"""`ldpckit tune`."""
+
+import math
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+from rich import box
+from rich.table import Table
+
+from ldpckit.catalogue.loading import load_code
+from ldpckit.cli import console, options
+from ldpckit.cli.summary import print_rows, weight_rows
+from ldpckit.decoding.decoder import Decoder
+from ldpckit.errors import LdpcError
+from ldpckit.formats.atomic import check_writable
+from ldpckit.formats.weights import StoredWeights, write_weights
+from ldpckit.simulation import tuning
+from ldpckit.simulation.channel_names import channel_name, channel_sweep
+from ldpckit.simulation.gains import Standing, standings
+
+
+@options.with_decoder_flags()
+def tune(
+    code: options.CodeOption = options.DEFAULT_CODE,
+    channel: options.ChannelOption = "awgn",
+    ebn0: Annotated[
+        float | None, typer.Option(help="Eb/N0 in dB, for awgn and rayleigh.", show_default="2.5")
+    ] = None,
+    p: Annotated[
+        float | None, typer.Option("--p", help="The probability of a flip (bsc) or erasure (bec).")
+    ] = None,
+    objective: Annotated[
+        str, typer.Option(help="ber for the fewest wrong code bits, or fer for wrong frames.")
+    ] = "ber",
+    against: Annotated[
+        list[str] | None,
+        typer.Option(help="A decoder to compare with; repeat it.", show_default="bp and vfap"),
+    ] = None,
+    output: Annotated[
+        Path, typer.Option("--output", "--out", "-o", help="The weights file to write.")
+    ] = Path("weights.json"),
+    seed: options.SeedOption = 0,
+    json: options.JsonOption = False,
+    format: options.FormatOption = None,
+    lifting: options.LiftingOption = None,
+    variable: options.VariableOption = None,
+    *,
+    decoder_options: dict[str, Any],
+) -> None:
+    """Fit the checks' weights to a code, a channel and an iteration budget, and save them."""
+    if ebn0 is None and p is None:
+        if channel.lower() in ("bsc", "bec"):
+            raise LdpcError(f"--channel {channel} needs --p, such as --p 0.05.")
+        ebn0 = 2.5
+    (link,) = channel_sweep(channel, ebn0=_listed(ebn0), p=_listed(p))
+    check_writable(output)
+    with console.progress_bars():
+        loaded = load_code(code, format=format, lifting=lifting, variable=variable)
+        settings = decoder_options | {"soft_output": False}
+        rivals = {algo: Decoder(loaded, algo, **settings) for algo in against or ["bp", "vfap"]}
+        weights = tuning.tune(loaded, link, objective=objective, seed=seed, **decoder_options)
+        fitted_to = {
+            "code": Path(code).name if Path(code).is_file() else code,
+            "channel": channel_name(link),
+            "objective": objective,
+            "seed": seed,
+            "options": decoder_options,
+        }
+        write_weights(output, StoredWeights(weights, loaded.fingerprint, fitted_to))
+        decoders = {"tuned": Decoder(loaded, weights=weights, **settings), **rivals}
+        table = standings(decoders, link, objective, seed)
+
+    if json:
+        rows = [row._asdict() | {"ratio": row.ratio._asdict()} for row in table]
+        console.print_json({"file": str(output), **fitted_to, "weights": weights, "decoders": rows})
+    else:
+        frames = f"{table[0].frames:,} fresh ones on {fitted_to['channel']}"
+        print_rows(console.out, [*weight_rows(weights), ("Frames", frames)])
+        console.out.print(_table(table, objective))
+    if (weights == 1).all():
+        console.note("Nothing beat BP beyond sampling error, so the weights are BP's.")
+    path = f'"{output}"' if "," in str(output) else output
+    console.note(f"Saved. Use it with the same decoder options, as --algo tuned:file={path}")
+
+
+def _listed(level: float | None) -> list[str]:
+    return [] if level is None else [repr(level)]
+
+
+def _table(rows: list[Standing], objective: str) -> Table:
+    table = Table("Decoder", box=box.SIMPLE_HEAD)
+    for heading in ("Wrong frames", "FER", "BER", f"Tuned {objective.upper()} ÷ this (95%)"):
+        table.add_column(heading, justify="right")
+    for row in rows:
+        ratio = "{:.3g} ({:.3g} to {:.3g})".format(*row.ratio)
+        if math.isnan(row.ratio.high):
+            ratio = "too few errors"
+        rates = (f"{row.frame_errors:,}", f"{row.fer:.2e}", f"{row.ber:.2e}")
+        table.add_row(console.plain(row.algo), *rates, "" if row is rows[0] else ratio)
+    return table

@@ -1,0 +1,76 @@
+"""Decoders side by side on the same frames, which no simulation and no other purpose shares."""
+
+import math
+from collections.abc import Iterator, Sequence
+from enum import IntEnum
+from itertools import count
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ldpckit import progress
+from ldpckit.code.code import Code
+from ldpckit.decoding.decoder import Decoder
+from ldpckit.simulation.frames import Frames, make_block
+
+Errors = NDArray[np.int64]
+
+_BLOCKS_A_BATCH = 16
+_Z_95 = 1.96
+
+
+class Purpose(IntEnum):
+    FITTING = 1
+    CHECKING = 2
+    REPORTING = 3
+
+
+class Ratio(NamedTuple):
+    """One decoder's errors over another's, and its 95% interval. NaN where they don't tell."""
+
+    value: float
+    low: float
+    high: float
+
+
+def batches(code: Code, channel: Any, seed: int, purpose: Purpose) -> Iterator[Frames]:
+    """Endless frames. A simulation numbers its blocks up from 0, so these go down."""
+    numbers = count(-purpose, -len(Purpose))
+    while True:
+        blocks = [make_block(code, channel, seed, next(numbers)) for _ in range(_BLOCKS_A_BATCH)]
+        yield Frames(*(np.concatenate(stage) for stage in zip(*blocks, strict=True)))
+
+
+def wrong_bits(decoder: Decoder, frames: Frames) -> Errors:
+    """The number of wrong code bits in each frame."""
+    differs = decoder.decode(frames.llr).bits != frames.sent
+    wrong = np.flatnonzero(differs.any(axis=1))
+    errors = np.zeros(len(differs), np.int64)
+    errors[wrong] = differs[wrong].sum(axis=1)
+    return errors
+
+
+def compare(
+    decoders: Sequence[Decoder], frames: Iterator[Frames], min_errors: int, most_bits: float
+) -> list[Errors]:
+    """Each decoder's `wrong_bits`, until all have `min_errors` wrong frames or the bits run out."""
+    parts: list[Errors] = []
+    bits, failures = 0, np.zeros(len(decoders), np.int64)
+    while bits < most_bits and failures.min() < min_errors:
+        batch = next(frames)
+        parts.append(np.stack([wrong_bits(decoder, batch) for decoder in decoders]))
+        bits += batch.sent.size
+        failures += np.count_nonzero(parts[-1], axis=1)
+        done = max(bits / most_bits, failures.min() / min_errors)
+        progress.report("Comparing on fresh frames", done, 1)
+    return list(np.concatenate(parts, axis=1))
+
+
+def paired_ratio(errors: NDArray[Any], others: NDArray[Any]) -> Ratio:
+    """By the delta method on the logarithm, frame by frame: a frame's bits fail together."""
+    if not (errors.any() and others.any()):
+        return Ratio(0.0 if others.any() else math.nan, math.nan, math.nan)
+    spread = math.exp(_Z_95 * float(np.linalg.norm(errors / errors.sum() - others / others.sum())))
+    value = float(errors.sum() / others.sum())
+    return Ratio(value, value / spread, value * spread)

@@ -1,0 +1,56 @@
+import json
+from pathlib import Path
+
+import pytest
+
+from ldpckit import Decoder, LdpcError, load_code
+from ldpckit.testing import check_decoder
+
+SAMPLE = Path(__file__).parents[1] / "formats/samples/weights-version1.json"
+QUICK = ("tune", "--code", "bch:31:21", "--ebn0", 4, "--max-iter", 5)
+
+
+def test_weights_are_fitted_reported_saved_and_used(cli, tmp_path):
+    path = tmp_path / "w.json"
+    report = json.loads(cli(*QUICK, "-o", path, "--json").out)
+    tuned, bp, vfap = report["decoders"]
+    assert (bp["algo"], vfap["algo"]) == ("bp", "vfap")
+    assert bp["ratio"]["low"] < tuned["bit_errors"] / bp["bit_errors"] < bp["ratio"]["high"] < 1
+    code = load_code("bch:31:21")
+    assert Decoder(code, f"tuned:file={path}").weights.tolist() == report["weights"]
+    check_decoder("tuned", code=code, file=path)
+    assert "95%" in cli(*QUICK, "-o", path).out
+
+    refused = cli("decode", "--algo", f"tuned:file={path}")
+    assert refused.status == 2
+    assert "another code (bch:31:21)" in refused.err
+
+
+def test_an_unwritable_path_is_refused_before_the_work(cli, tmp_path):
+    refused = cli("tune", "--code", "unread", "-o", tmp_path / "missing/w.json")
+    assert refused.status == 2
+    assert "folder doesn't exist" in refused.err
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_version_1_file_opens_however_it_was_saved(tmp_path, encoding):
+    (path := tmp_path / "w.json").write_text(SAMPLE.read_text(), encoding, newline="\r\n")
+    weights = Decoder(load_code("bch:31:21"), "tuned", file=path).weights
+    assert weights.tolist() == json.loads(SAMPLE.read_text())["weights"]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ('"version": 1', '"version": 2', "Upgrade"),
+        ("ldpckit-weights", "other", "no weights file"),
+        ("]", "", "damaged"),
+        ('"weights": [', '"weights": [true,', "list of numbers"),
+        ('"weights": [', '"weights": [1,', "10 real numbers"),
+        ('"fingerprint"', '"print"', "fingerprint"),
+    ],
+)
+def test_a_damaged_file_is_refused(tmp_path, old, new, cause):
+    (path := tmp_path / "w.json").write_text(SAMPLE.read_text().replace(old, new))
+    with pytest.raises(LdpcError, match=cause):
+        Decoder(load_code("bch:31:21"), "tuned", file=path)

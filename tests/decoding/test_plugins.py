@@ -1,0 +1,159 @@
+import os
+import subprocess
+import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import ldpckit
+from ldpckit import Code, Decoder, DecodeResult, LdpcError, load_code
+from ldpckit.decoding.recipe import resolve
+from tests.frames import assert_same, noisy_frames
+
+CODE = load_code("ccsds:128:1/2")
+_, LLR = noisy_frames(CODE, 3, 20)
+
+
+def flat(code, *, scale=0.8):
+    return np.full(len(code.check_degrees), scale)
+
+
+class Threshold:
+    def __init__(self, code, *, level=0.0):
+        self.level = level
+
+    def decode(self, llr):
+        assert (llr.ndim, llr.dtype, llr.shape[1]) == (2, np.float32, 128)
+        llr -= self.level
+        return DecodeResult(bits=llr < 0, iterations=0, converged=np.zeros(len(llr)))
+
+
+def test_a_rule_s_own_option_wins_over_the_decoder_s(register):
+    register(rules={"flat": flat})
+    result = Decoder(CODE, "flat", scale=0.6, schedule="layered").decode(LLR)
+    assert_same(result, Decoder(CODE, "urw:rho=0.6", schedule="layered").decode(LLR))
+
+
+def test_a_plugin_decoder_is_wrapped(register):
+    register(decoders={"threshold": Threshold})
+    code = Code(CODE.H, sent=range(2, 128))
+    llr = LLR[:, 2:].reshape(4, 5, 126)
+    decoder = Decoder(code, "threshold:level=1", threads=2, soft_output=False)
+    result = decoder.decode(llr)
+    assert decoder.weights is None
+    assert result.iterations.shape == (4, 5)
+    np.testing.assert_array_equal(result.bits, llr < 1)
+    np.testing.assert_array_equal(result.message[..., 2:], result.bits[..., :62])
+    with pytest.raises(LdpcError, match="doesn't take a syndrome"):
+        decoder.decode(llr, syndrome=np.zeros(64))
+    with pytest.raises(LdpcError, match="max_iter"):
+        Decoder(code, "threshold", max_iter=5)
+
+
+def test_a_plugin_decoder_gets_one_call_at_a_time(register):
+    inside, seen = [], []
+
+    class Slow(Threshold):
+        def decode(self, llr):
+            inside.append(1)
+            time.sleep(0.005)
+            seen.append(len(inside))
+            inside.pop()
+            return super().decode(llr)
+
+    register(decoders={"slow": Slow})
+    with ThreadPoolExecutor(4) as pool:
+        list(pool.map(Decoder(CODE, "slow").decode, LLR))
+    assert seen == [1] * 20
+
+
+@pytest.mark.parametrize(
+    ("rule", "cause"),
+    [
+        (lambda code: [1, 1], "64 real numbers"),
+        (lambda code: None, "64 real numbers"),
+        (lambda code: -np.ones(64), "not negative"),
+        (lambda code: np.full(64, np.nan), "NaN"),
+        (lambda code: 1 / 0, "ZeroDivisionError"),
+        (lambda code, *, needed: None, "mine:needed=VALUE"),
+    ],
+)
+def test_a_faulty_rule_is_named(register, rule, cause):
+    register(rules={"mine": rule})
+    with pytest.raises(LdpcError, match=f"rule 'mine' of Notebook.*{cause}"):
+        Decoder(CODE, "mine")
+
+
+@pytest.mark.parametrize(
+    ("answer", "cause"),
+    [
+        (lambda llr: llr < 0, "must return an ldpckit.DecodeResult"),
+        (lambda llr: DecodeResult(bits=llr, iterations=0, converged=0), "other than 0 and 1"),
+        (lambda llr: DecodeResult(bits=llr.T < 0, iterations=0, converged=0), "bits of shape"),
+        (lambda llr: {}["x"], "KeyError"),
+    ],
+)
+def test_a_faulty_decoder_is_named(register, answer, cause):
+    register(decoders={"mine": lambda code: type("D", (), {"decode": staticmethod(answer)})})
+    with pytest.raises(LdpcError, match=f"decoder 'mine'.*{cause}"):
+        Decoder(CODE, "mine").decode(LLR)
+
+
+def test_a_built_in_name_is_never_replaced(register):
+    with pytest.warns(UserWarning, match="'bp' is taken twice, by ldpckit and then by Notebook"):
+        register(rules={"bp": flat})
+    assert set(Decoder(CODE).weights) == {1}
+
+
+def test_an_edited_rule_can_be_registered_again_and_has_a_new_identity(register):
+    register(rules={"mine": flat})
+    before = resolve(CODE, "mine", {}).identity
+    assert (
+        resolve(CODE, "mine:max_iter=60", {"threads": 1, "soft_output": False}).identity == before
+    )
+    with pytest.warns(UserWarning, match="later one is used"):
+        register(rules={"mine": lambda code: flat(code, scale=0.7)})
+    assert resolve(CODE, "mine", {}).identity != before
+
+
+def test_what_is_no_plugin_is_refused(register):
+    with pytest.raises(LdpcError, match="hookimpl"):
+        ldpckit.register(np)
+    with pytest.raises(LdpcError, match="without a colon"):
+        register(rules={"a:b": flat})
+
+
+def test_faulty_installed_plugins_hurt_only_themselves(tmp_path):
+    hook = "import ldpckit\n@ldpckit.hookimpl\ndef ldpckit_reweighting_rules(): "
+    packages = {
+        "aardvark": hook + "return dict.fromkeys(['bp', 'half'], lambda code: [0.5] * 250)",
+        "broken": "import not_installed",
+        "quitter": "raise SystemExit",
+        "raiser": hook + "raise KeyError('oops')",
+        "twin": hook + "return {'half': lambda code: None}",
+    }
+    for name, source in packages.items():
+        (tmp_path / f"{name}.py").write_text(source)
+        (info := tmp_path / f"{name}-1.dist-info").mkdir()
+        (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1\n")
+        (info / "entry_points.txt").write_text(f"[ldpckit]\n{name} = {name}\n")
+    program = (
+        "from ldpckit import *; code = load_code('peg500-regular');"
+        "print(Decoder(code, 'bp').weights[0], Decoder(code, 'half').weights[0])"
+    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    run = subprocess.run(
+        [sys.executable, "-c", program], env=environment, capture_output=True, text=True
+    )
+    assert run.stdout == "1.0 0.5\n"
+    for words in (
+        "of broken",
+        "not_installed",
+        "of quitter",
+        "oops",
+        "by ldpckit and then by aardvark",
+        "by aardvark and then by twin",
+    ):
+        assert words in run.stderr

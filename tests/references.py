@@ -1,0 +1,93 @@
+"""Slow, plain versions of the decoders, written from the equations and docs/fixed-point.md."""
+
+import itertools
+
+import numpy as np
+
+
+def random_matrix(rng, columns, degrees):
+    """A dense H with these check degrees."""
+    H = np.zeros((len(degrees), columns), np.uint8)
+    for row, degree in zip(H, degrees, strict=True):
+        row[rng.choice(columns, degree, replace=False)] = 1
+    return H
+
+
+def tanh_rule(others):
+    return 2 * np.arctanh(np.prod(np.tanh(others / 2), axis=1).clip(-1 + 1e-16, 1 - 1e-16))
+
+
+def min_sum_rule(scale, offset):
+    def rule(others):
+        size = np.maximum(scale * np.abs(others).min(axis=1) - offset, 0)
+        return np.prod(np.sign(others), axis=1) * size
+
+    return rule
+
+
+def float_beliefs(H, llr, weights, iterations, schedule, rule=tanh_rule, syndrome=None):
+    """The beliefs in float64, and the largest message of each frame."""
+    llr = np.asarray(llr, np.float64)
+    beliefs, largest = llr.copy(), np.zeros(len(llr))
+    checks = [np.flatnonzero(row) for row in H]
+    messages = [np.zeros((len(llr), len(bits))) for bits in checks]
+    for _ in range(iterations):
+        for i, bits in enumerate(checks):
+            psi = beliefs[:, bits] - messages[i]
+            new = np.zeros_like(psi)
+            for j in range(len(bits)):
+                new[:, j] = rule(np.delete(psi, j, axis=1))
+            if syndrome is not None:
+                new *= 1 - 2.0 * syndrome[:, [i]]
+            if schedule == "layered":
+                beliefs[:, bits] += weights[i] * (new - messages[i])
+            messages[i] = new
+            largest = np.maximum(largest, np.abs(new).max(axis=1, initial=0))
+        if schedule == "flooding":
+            beliefs = llr.copy()
+            for i, bits in enumerate(checks):
+                beliefs[:, bits] += weights[i] * messages[i]
+    return beliefs, largest
+
+
+def integer_beliefs(H, llr, weights, iterations, schedule, width, step, scale, offset, syndrome):
+    """The beliefs of fixed-point min-sum, in integer units."""
+    certain, one = 2 ** (width - 1) - 1, {8: 64, 16: 8192}[width]
+    limit = one - 1
+
+    def add(belief, change):
+        return np.where(abs(belief) == certain, belief, (belief + change).clip(-certain, certain))
+
+    def times(x, factor):
+        return np.sign(x) * np.minimum((abs(x) * round(factor * one) + one // 2) // one, certain)
+
+    if llr.dtype.kind == "f":
+        units = np.rint(llr.astype(np.float32) * (np.float32(1) / np.float32(step)))
+        channel = np.where(np.isinf(llr), np.sign(llr) * certain, units.clip(-limit, limit))
+    else:
+        channel = llr.clip(-limit, limit)
+    beliefs = channel = channel.astype(np.int64)
+    checks = [np.flatnonzero(row) for row in H]
+    messages = [np.zeros((len(llr), len(bits)), np.int64) for bits in checks]
+    for _ in range(iterations):
+        updated = (channel if schedule == "flooding" else beliefs).copy()
+        for i, bits in enumerate(checks):
+            psi = add((beliefs if schedule == "flooding" else updated)[:, bits], -messages[i])
+            new = np.zeros_like(psi)
+            for j in range(len(bits)):
+                others = np.delete(psi, j, axis=1)
+                least = abs(others).min(axis=1, initial=limit)
+                size = np.maximum(times(least, scale) - round(offset / step), 0)
+                new[:, j] = np.where(((others < 0).sum(axis=1) + syndrome[:, i]) % 2, -size, size)
+            if schedule == "layered":
+                updated[:, bits] = add(updated[:, bits], -times(messages[i], weights[i]))
+            updated[:, bits] = add(updated[:, bits], times(new, weights[i]))
+            messages[i] = new
+        beliefs = updated
+    return beliefs
+
+
+def all_solutions(H, syndrome=0):
+    """Every x with Hx = s, by trying every word."""
+    words = np.array(list(itertools.product((0, 1), repeat=H.shape[1])), np.uint8)
+    return words[(words @ H.T % 2 == syndrome).all(axis=1)]
