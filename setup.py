@@ -27,6 +27,8 @@ LOOP_FLAGS = [
     "-std=c++17",
     "-DCYTHON_INLINE=inline __attribute__((always_inline))",
     "--param=max-completely-peeled-insns=2000",
+    "-funroll-loops",
+    "-fno-tree-ter",  # keeps gcc from putting interleaved chains back one after another
     "-Wno-uninitialized",  # gcc 12 says so of its own intrinsics
 ]
 

@@ -44,10 +44,34 @@ _HOME = {
     "simulate": "simulation.simulate",
     "tune": "simulation.tuning",
 }
-__all__ = sorted(_HOME)
+__all__ = [
+    "AWGN",
+    "BEC",
+    "BSC",
+    "Code",
+    "CycleCounts",
+    "DecodeResult",
+    "Decoder",
+    "LdpcError",
+    "Point",
+    "Rayleigh",
+    "count_cycles",
+    "hookimpl",
+    "kernel_info",
+    "load_code",
+    "peg",
+    "read_results",
+    "register",
+    "simulate",
+    "tune",
+]
 
 
 def __getattr__(name: str) -> object:
     if name not in _HOME:
         raise AttributeError(f"module 'ldpckit' has no attribute {name!r}")
     return getattr(_import_module(f"ldpckit.{_HOME[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

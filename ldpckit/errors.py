@@ -1,7 +1,7 @@
 """The one exception that ldpckit raises, and help with wording it."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from numbers import Integral, Real
 
 
@@ -22,12 +22,11 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> LdpcError:
 
 def whole_number(name: str, value: object, low: int, high: int | None = None) -> int:
     """`value` as an int from `low` to `high`, or a refusal that names it. 1e6 counts as whole."""
-    if isinstance(value, Integral) and not isinstance(value, bool):
-        number = int(value)
-    elif isinstance(value, float) and value.is_integer():
-        number = int(value)
-    else:
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if not isinstance(value, Integral) or isinstance(value, bool):
         raise LdpcError(f"{name} must be a whole number, not {value!r}.")
+    number = int(value)
     if number < low or (high is not None and number > high):
         allowed = f"at least {low}" if high is None else f"from {low} to {high}"
         raise LdpcError(f"{name} must be {allowed}, not {number}.")
@@ -43,6 +42,6 @@ def real_number(name: str, value: object, low: float, high: float) -> float:
 
 def true_or_false(name: str, value: object) -> bool:
     """`value` as a bool, or a refusal that names it."""
-    if isinstance(value, str) or getattr(value, "ndim", 0) or value not in (True, False):
+    if not isinstance(value, Hashable) or value not in (True, False):
         raise LdpcError(f"{name} must be true or false, not {value!r}.")
     return bool(value)

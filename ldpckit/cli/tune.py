@@ -57,7 +57,7 @@ def tune(
     check_writable(output)
     with console.progress_bars():
         loaded = load_code(code, format=format, lifting=lifting, variable=variable)
-        settings = decoder_options | {"soft_output": False}
+        settings: dict[str, Any] = decoder_options | {"soft_output": False}
         rivals = {algo: Decoder(loaded, algo, **settings) for algo in against or ["bp", "vfap"]}
         weights = tuning.tune(loaded, link, objective=objective, seed=seed, **decoder_options)
         fitted_to = {

@@ -74,7 +74,7 @@ def as_syndrome(syndrome: ArrayLike, checks: int) -> NDArray[np.uint8]:
     """Frames of one bit for each check, as uint8."""
     bits = checking.frames("syndrome", syndrome, checks, "one for each row of H")
     checking.check_bits("syndrome", bits)
-    return (bits != 0).view(np.uint8)
+    return np.asarray(bits != 0).view(np.uint8)
 
 
 def paired(

@@ -1,12 +1,14 @@
 """Checks the arrays of a job, and runs a build of the loops on them without the GIL."""
 
+import numpy as np
+
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.pycapsule cimport PyCapsule_GetPointer
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from ldpckit.kernels.job cimport (
-    GENERATORS, NOISE_BLOCK, Bundles, Graph, Job, Loops, Noise, Pulse
+    GENERATORS, LOOK_AHEAD, NOISE_BLOCK, Bundles, Graph, Job, Loops, Noise, Pulse
 )
 
 
@@ -36,10 +38,6 @@ cdef inline const int32_t* first_of(const int32_t[::1] array) noexcept:
     return &array[0] if array.shape[0] else NULL
 
 
-cdef Graph graph_of(start, column, int columns, int largest_degree):
-    return Graph(len(start) - 1, columns, largest_degree, first_of(start), first_of(column))
-
-
 cdef class Plan:
     """A graph and the settings, as the loops take them. It keeps the arrays alive."""
 
@@ -51,8 +49,8 @@ cdef class Plan:
 
     def __init__(self, capsule, graph, bundles, settings):
         self.loops = <Loops*>PyCapsule_GetPointer(capsule, "ldpckit.loops")
-        self.arrays = (graph, bundles)
-        self.job.graph = graph_of(graph.start, graph.column, graph.columns, graph.largest_degree)
+        self.arrays = [graph, bundles]
+        self.job.graph = self.graph_of(graph, graph.columns, graph.largest_degree)
         self.job.layered = settings.schedule == "layered"
         self.job.early_stop = settings.early_stop
         self.job.max_iter = settings.max_iter
@@ -63,7 +61,7 @@ cdef class Plan:
         self.value_size = settings.dtype.itemsize
         if bundles is not None:
             self.bundles = Bundles(
-                graph_of(bundles.start, bundles.column, len(bundles.column), graph.largest_degree),
+                self.graph_of(bundles, len(bundles.column), graph.largest_degree),
                 len(bundles.first_bundle) - 1,
                 first_of(bundles.first_bundle),
                 first_of(bundles.first_edge),
@@ -72,6 +70,12 @@ cdef class Plan:
                 first_of(bundles.check_slot),
             )
             self.job.bundles = &self.bundles
+
+    cdef Graph graph_of(self, edges, int columns, int largest_degree):
+        column = np.concatenate([edges.column, np.zeros(LOOK_AHEAD, np.int32)])
+        self.arrays.append(column)
+        start = first_of(edges.start)
+        return Graph(len(edges.start) - 1, columns, largest_degree, start, first_of(column))
 
 
 cdef class Batch:

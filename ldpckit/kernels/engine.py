@@ -13,10 +13,8 @@ from ldpckit.kernels.graph import Graph
 from ldpckit.kernels.settings import Settings
 from ldpckit.kernels.threads import run_together
 
-# Rough processor cycles, enough to choose a path: for an edge of a whole vector, and for moving
-# one edge's values between a frame and its bundles.
-_VECTOR_CYCLES = {"sum-product": 24, "min-sum": 12}
-_SLOT_CYCLES = 3.5
+# What it costs to move one edge's values between a frame and its bundles, in vector edges.
+_MOVING_COST = {"sum-product": 0.28, "min-sum": 0.4}
 # A thread pays for its start with about this many vector edges an iteration.
 _WORK_PER_THREAD = 20_000
 
@@ -124,7 +122,7 @@ class Engine:
     @cached_property
     def _frame_cost(self) -> float:
         """What an iteration of one frame on its own costs, in vector edges."""
-        moving = self.graph.edges * _SLOT_CYCLES / _VECTOR_CYCLES[self.settings.check_rule]
+        moving = self.graph.edges * _MOVING_COST[self.settings.check_rule]
         return len(self._bundles.column) + moving
 
     def _work(self, batch: _driver.Batch) -> None:

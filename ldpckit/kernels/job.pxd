@@ -3,6 +3,10 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 
 
+cdef enum:
+    LOOK_AHEAD = 16  # edges, so `Graph.column` has this many to spare
+
+
 cdef struct Graph:
     # Edges are sorted by check: check i has those from start[i] up to start[i + 1].
     int checks

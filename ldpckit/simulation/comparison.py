@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ldpckit import progress
 from ldpckit.code.code import Code
 from ldpckit.decoding.decoder import Decoder
-from ldpckit.simulation.frames import Frames, make_block
+from ldpckit.simulation.frames import Frames, channel_seed, make_block
 
 Errors = NDArray[np.int64]
 
@@ -36,9 +36,9 @@ class Ratio(NamedTuple):
 
 def batches(code: Code, channel: Any, seed: int, purpose: Purpose) -> Iterator[Frames]:
     """Endless frames. A simulation numbers its blocks up from 0, so these go down."""
-    numbers = count(-purpose, -len(Purpose))
+    key, numbers = channel_seed(seed, channel), count(-purpose, -len(Purpose))
     while True:
-        blocks = [make_block(code, channel, seed, next(numbers)) for _ in range(_BLOCKS_A_BATCH)]
+        blocks = [make_block(code, channel, key, next(numbers)) for _ in range(_BLOCKS_A_BATCH)]
         yield Frames(*(np.concatenate(stage) for stage in zip(*blocks, strict=True)))
 
 

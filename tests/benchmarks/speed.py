@@ -99,7 +99,8 @@ def race(row, entrants, sent, rounds):
         lead = "" if label == "ldpckit" else f"we are {ratio(times, each['ldpckit'])} times as fast"
         print(
             f"  {'*' if label == fastest else ' '} {label:34}"
-            f"{1 / statistics.median(times):9,.0f} frames/s ±{np.ptp(times) / times.mean() / 2:4.0%}"
+            f"{1 / statistics.median(times):9,.0f} frames/s"
+            f" ±{np.ptp(times) / times.mean() / 2:4.0%}"
             f"{errors[label]:6} of {len(entrants[label][1]):5} wrong   {lead}",
             flush=True,
         )

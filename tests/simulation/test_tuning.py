@@ -3,7 +3,7 @@ import pytest
 
 from ldpckit import AWGN, BSC, Decoder, LdpcError, load_code, tune
 from ldpckit.simulation.comparison import Purpose, batches, paired_ratio
-from ldpckit.simulation.frames import make_block
+from ldpckit.simulation.frames import channel_seed, make_block
 from tests.frames import noisy_frames
 
 
@@ -47,7 +47,12 @@ def test_bad_arguments_are_refused(channel, options, cause):
 def test_no_frame_serves_two_purposes():
     code = load_code("ccsds:128:1/2")
     sets = [next(batches(code, AWGN(2), 0, purpose)) for purpose in Purpose]
-    messages = np.vstack([frames.messages for frames in [*sets, make_block(code, AWGN(2), 0, 0)]])
+    messages = np.vstack(
+        [
+            frames.messages
+            for frames in [*sets, make_block(code, AWGN(2), channel_seed(0, AWGN(2)), 0)]
+        ]
+    )
     assert len(np.unique(np.packbits(messages, axis=1), axis=0)) == len(messages)
 
 

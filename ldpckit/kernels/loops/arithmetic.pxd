@@ -39,8 +39,10 @@ cdef extern from "simd/lanes.hpp" nogil:
     # In float32 alone.
     vec multiply_add(vec a, vec b, vec c)
     vec magnitude_up_to(vec x, vec limit)
-    vec exp_minus(vec x)
-    vec log_plus(vec x, float shift)
+    vec quotient(vec a, vec b)
+    const int SIDE_BY_SIDE  # the most vectors that the next two take
+    void exp_minus(vec* x, int count)
+    void log_plus(vec* x, int count, float shift)
 
     vec mask_without(lane_set cleared)
     vec masked(vec x, vec mask)

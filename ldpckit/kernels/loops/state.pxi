@@ -3,7 +3,7 @@
 from libc.stdint cimport int32_t, int64_t, uint8_t
 from libc.string cimport memcpy, memset
 
-from ldpckit.kernels.job cimport Bundles, Graph, Job, Loops, Pulse
+from ldpckit.kernels.job cimport LOOK_AHEAD, Bundles, Graph, Job, Loops, Pulse
 from ldpckit.kernels.loops.arithmetic cimport *
 
 cdef enum:
@@ -49,7 +49,9 @@ cdef inline int padded(int count) noexcept nogil:
     return (count + LANES - 1) // LANES * LANES
 
 
-cdef void carve_sweep(Sweep* sweep, Arena* arena, const Job* job, const Graph* graph) noexcept nogil:
+cdef void carve_sweep(
+    Sweep* sweep, Arena* arena, const Job* job, const Graph* graph
+) noexcept nogil:
     sweep.keep = mask_without(0)
     sweep.scale = splat(to_value(job.scale))
     sweep.offset = splat(to_value(job.offset))

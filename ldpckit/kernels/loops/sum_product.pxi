@@ -37,10 +37,17 @@ cdef inline Fold join(Fold left, Fold right) noexcept nogil:
     )
 
 
-cdef inline vec size_of(Fold fold) noexcept nogil:
+cdef inline vec ratio_of(Fold fold) noexcept nogil:
+    return quotient(fold.a, fold.b)
+
+
+cdef inline void take_logarithms(vec* ratio, int count) noexcept nogil:
     # An erased input makes A = B only up to rounding. Taking off a few units in the last place
     # makes the message exactly 0, so that an erased bit stays erased.
-    return maximum(log_plus(fold.a / fold.b, -5e-7), splat(0))
+    cdef int k
+    log_plus(ratio, count, -5e-7)
+    for k in range(count):
+        ratio[k] = maximum(ratio[k], splat(0))
 
 
 cdef inline void message_sizes(
@@ -50,20 +57,26 @@ cdef inline void message_sizes(
     cdef vec* e = scratch
     cdef Fold* before = <Fold*>(scratch + degree)
     cdef Fold after
-    cdef int k
+    cdef int k, rest = degree % SIDE_BY_SIDE
     if degree == 1:
         size[0] = splat(LARGEST_INPUT)
         return
     for k in range(degree):
-        e[k] = exp_minus(magnitude_up_to(psi[k], splat(LARGEST_INPUT)))
+        e[k] = magnitude_up_to(psi[k], splat(LARGEST_INPUT))
+    for k in range(degree // SIDE_BY_SIDE):
+        exp_minus(e + k * SIDE_BY_SIDE, SIDE_BY_SIDE)
+    exp_minus(e + degree - rest, rest)
 
     before[1] = fold_of(splat(1), e[0])
     for k in range(1, degree - 1):
         before[k + 1] = fold_in(before[k], e[k], k, degree)
-    size[degree - 1] = size_of(before[degree - 1])
-
+    size[degree - 1] = ratio_of(before[degree - 1])
     after = fold_of(splat(1), e[degree - 1])
     for k in range(degree - 2, 0, -1):
-        size[k] = size_of(join(before[k], after))
+        size[k] = ratio_of(join(before[k], after))
         after = fold_in(after, e[k], k, degree)
-    size[0] = size_of(after)
+    size[0] = ratio_of(after)
+
+    for k in range(degree // SIDE_BY_SIDE):
+        take_logarithms(size + k * SIDE_BY_SIDE, SIDE_BY_SIDE)
+    take_logarithms(size + degree - rest, rest)

@@ -45,6 +45,16 @@ INLINE floats with_sign(floats size, floats sign) {
     return (floats)((int32s)size ^ ((int32s)sign & SIGN_BIT));
 }
 
+// a / b, to within a unit in the last place.
+INLINE floats quotient(floats a, floats b) {
+#if VECTOR_BYTES == 64
+    floats inverse = _mm512_rcp14_ps(b), rough = a * inverse;  // a Newton step beats the divider
+    return multiply_add(multiply_add(-rough, b, a), inverse, rough);
+#else
+    return a / b;
+#endif
+}
+
 // c0 + c1 x + c2 x^2 + ...
 INLINE floats polynomial(floats, float c0) { return all_floats(c0); }
 template <class... Higher>
@@ -52,36 +62,51 @@ INLINE floats polynomial(floats x, float c0, Higher... higher) {
     return multiply_add(polynomial(x, higher...), x, all_floats(c0));
 }
 
-// exp(-x) for x from 0 to 87, and exactly 1 at 0. The minimax polynomial is good to 1e-7.
-INLINE floats exp_minus(floats x) {
-    floats power = x * -1.44269504f;
+// The next two work on `count` vectors in place, up to SIDE_BY_SIDE, and take each step on all of
+// them before the next. A polynomial is one long chain of dependent steps, and the processor
+// doesn't look far enough ahead to overlap chains that follow each other.
+#define SIDE_BY_SIDE 8
+#define EACH for (int k = 0; k < count; k++)
+
+// exp(-x) for x from 0 to 87, and exactly 1 at 0. The minimax polynomial is good to 4e-6.
+INLINE void exp_minus(floats *x, int count) {
+    const float terms[] = {1.0f, 0.693032121f, 0.241379764f, 0.0520323688f, 0.013555747f};
+    floats fraction[SIDE_BY_SIDE], mantissa[SIDE_BY_SIDE];
+    EACH x[k] *= -1.44269504f;
 #if VECTOR_BYTES == 64
-    floats fraction = _mm512_reduce_ps(power, _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC);
+    EACH fraction[k] = _mm512_reduce_ps(x[k], _MM_FROUND_TO_NEG_INF | _MM_FROUND_NO_EXC);
 #else
     const float rounder = 12582912.0f;  // adding 1.5 * 2^23 leaves an integer in the low bits
-    floats whole = (power - 0.5f) + rounder;
-    floats fraction = power - (whole - rounder);
+    EACH {
+        floats whole = (x[k] - 0.5f) + rounder;
+        fraction[k] = x[k] - (whole - rounder);
+        x[k] = whole;
+    }
 #endif
-    floats mantissa = polynomial(fraction, 1.0f, 0.693151739f, 0.240159271f, 0.0558186761f,
-                                 0.00899099507f, 0.00187931862f);
+    EACH mantissa[k] = all_floats(terms[4]);
+    for (int i = 3; i >= 0; i--)
+        EACH mantissa[k] = multiply_add(mantissa[k], fraction[k], all_floats(terms[i]));
 #if VECTOR_BYTES == 64
-    return _mm512_scalef_ps(mantissa, power);
+    EACH x[k] = _mm512_scalef_ps(mantissa[k], x[k]);
 #else
-    return (floats)((uint32s)mantissa + ((uint32s)whole << 23));
+    EACH x[k] = (floats)((uint32s)mantissa[k] + ((uint32s)x[k] << 23));
 #endif
 }
 
-// log(x) + shift for a positive x; the shift is free. The minimax polynomial is good to 3e-7.
-INLINE floats log_plus(floats x, float shift) {
+// log(x) + shift for a positive x; the shift is free. The minimax polynomial is good to 2e-6.
+INLINE void log_plus(floats *x, int count, float shift) {
+    const float terms[] = {0.99989596f,   -0.497780351f, 0.3171489f,
+                           -0.192629243f, 0.0844238274f, -0.0179119126f};
+    floats u[SIDE_BY_SIDE], slope[SIDE_BY_SIDE];  // the mantissa is 1 + u
 #if VECTOR_BYTES == 64
-    floats exponent = _mm512_getexp_ps(x);
-    floats mantissa = _mm512_getmant_ps(x, _MM_MANT_NORM_1_2, _MM_MANT_SIGN_zero);
+    EACH u[k] = _mm512_getmant_ps(x[k], _MM_MANT_NORM_1_2, _MM_MANT_SIGN_zero) - 1.0f;
+    EACH x[k] = _mm512_getexp_ps(x[k]);
 #else
-    floats exponent = __builtin_convertvector(((int32s)x >> 23) - 127, floats);
-    floats mantissa = (floats)(((int32s)x & 0x007fffff) | 0x3f800000);
+    EACH u[k] = (floats)(((int32s)x[k] & 0x007fffff) | 0x3f800000) - 1.0f;
+    EACH x[k] = __builtin_convertvector(((int32s)x[k] >> 23) - 127, floats);
 #endif
-    floats u = mantissa - 1.0f;
-    floats slope = polynomial(u, 0.999980175f, -0.499450135f, 0.328083314f, -0.225369963f,
-                              0.133797906f, -0.0544362563f, 0.0105421408f);
-    return multiply_add(u, slope, multiply_add(exponent, all_floats(0.693147181f), all_floats(shift)));
+    EACH x[k] = multiply_add(x[k], all_floats(0.693147181f), all_floats(shift));
+    EACH slope[k] = all_floats(terms[5]);
+    for (int i = 4; i >= 0; i--) EACH slope[k] = multiply_add(slope[k], u[k], all_floats(terms[i]));
+    EACH x[k] = multiply_add(u[k], slope[k], x[k]);
 }
