@@ -9,11 +9,16 @@ _STATE_WORDS = 32
 
 
 def bpsk_in_noise(
-    bits: NDArray[np.uint8], mean: float, deviation: float, rng: np.random.Generator
+    bits: NDArray[np.uint8],
+    mean: float,
+    deviation: float,
+    rng: np.random.Generator,
+    out: NDArray[np.float32] | None = None,
 ) -> NDArray[np.float32]:
     """`mean` for each 0 and `-mean` for each 1, plus Gaussian noise. `rng` gives only the seed."""
     state = rng.integers(0, 2**64, _STATE_WORDS, np.uint64)
-    out = np.empty(bits.shape, np.float32)
+    if out is None:
+        out = np.empty(bits.shape, np.float32)
     loops = isa.load(isa.in_use(), "noise")
     _driver.add_noise(loops, state, bits.ravel(), mean, deviation, out.reshape(-1))
     return out

@@ -8,9 +8,12 @@ from ldpckit.errors import whole_number
 
 
 def thread_count(threads: object) -> int:
-    """The option `threads` as a number: None is every core that this process may use."""
-    if threads is not None:
-        return whole_number("threads", threads, 1)
+    """The option `threads` as a number: None is all cores."""
+    return usable_cores() if threads is None else whole_number("threads", threads, 1)
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on."""
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -51,8 +52,13 @@ class AWGN(_Gaussian):
 
     def transmit(self, bits: ArrayLike, *, rate: float, rng: Seed) -> Llr:
         """The LLRs of `bits`, sent at this code rate. `rng` is a seed or a NumPy generator."""
+        return self._llr_of(_as_bits(bits), rate, _generator(rng))
+
+    def _llr_of(
+        self, bits: NDArray[np.uint8], rate: float, rng: np.random.Generator, out: Llr | None = None
+    ) -> Llr:
         mean = self._mean_llr(rate)
-        return bpsk_in_noise(_as_bits(bits), mean, math.sqrt(2 * mean), _generator(rng))
+        return bpsk_in_noise(bits, mean, math.sqrt(2 * mean), rng, out)
 
 
 class Rayleigh(_Gaussian):
@@ -86,6 +92,23 @@ class BEC(_Discrete):
         """0 for each erased bit and ±inf for the others; `rate` plays no part."""
         bits, known = _as_bits(bits), np.float32(np.inf)
         return np.where(self._hits(bits.shape, rng), np.float32(0), np.where(bits, -known, known))
+
+
+def transmit_into(
+    out: Llr, channel: Any, bits: NDArray[np.uint8], rate: float, rng: np.random.Generator
+) -> None:
+    """Fill `out` with what any channel, a user's own too, makes of an encoder's bits."""
+    if type(channel) is AWGN:
+        # Beside the fastest decoder, even a copy would show.
+        channel._llr_of(bits, rate, rng, out)
+        return
+    llr = np.asarray(channel.transmit(bits, rate=rate, rng=rng))
+    if llr.shape != bits.shape or llr.dtype.kind not in "fi":
+        raise LdpcError(
+            f"the channel {channel!r} turned bits of shape {bits.shape} into {llr.dtype} of shape "
+            f"{llr.shape}. Its transmit must return one real LLR for each bit."
+        )
+    out[...] = llr
 
 
 def _as_bits(bits: ArrayLike) -> NDArray[np.uint8]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from enum import IntEnum
-from itertools import count
+from itertools import count, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from ldpckit import progress
 from ldpckit.code.code import Code
 from ldpckit.decoding.decoder import Decoder
-from ldpckit.simulation.frames import Frames, channel_seed, make_block
+from ldpckit.simulation.counting import rows_that_differ
+from ldpckit.simulation.frames import Frames, channel_seed, make_blocks
 
 Errors = NDArray[np.int64]
 
@@ -38,16 +39,15 @@ def batches(code: Code, channel: Any, seed: int, purpose: Purpose) -> Iterator[F
     """Endless frames. A simulation numbers its blocks up from 0, so these go down."""
     key, numbers = channel_seed(seed, channel), count(-purpose, -len(Purpose))
     while True:
-        blocks = [make_block(code, channel, key, next(numbers)) for _ in range(_BLOCKS_A_BATCH)]
-        yield Frames(*(np.concatenate(stage) for stage in zip(*blocks, strict=True)))
+        yield make_blocks(code, channel, key, list(islice(numbers, _BLOCKS_A_BATCH)))
 
 
 def wrong_bits(decoder: Decoder, frames: Frames) -> Errors:
     """The number of wrong code bits in each frame."""
-    differs = decoder.decode(frames.llr).bits != frames.sent
-    wrong = np.flatnonzero(differs.any(axis=1))
-    errors = np.zeros(len(differs), np.int64)
-    errors[wrong] = differs[wrong].sum(axis=1)
+    bits = decoder.decode(frames.llr).bits
+    wrong = rows_that_differ(bits, frames.sent)
+    errors = np.zeros(len(bits), np.int64)
+    errors[wrong] = (bits[wrong] != frames.sent[wrong]).sum(axis=1)
     return errors
 
 

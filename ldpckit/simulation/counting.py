@@ -23,10 +23,10 @@ class ErrorCounter:
     def count(self, frames: Frames, result: DecodeResult) -> NDArray[np.int64]:
         """One row of `Counts` for each frame."""
         if self._message_places is None:
-            suspects = _rows_that_differ(result.message, frames.messages)
+            suspects = rows_that_differ(result.message, frames.messages)
             messages = result.message[suspects]
         else:
-            suspects = _rows_that_differ(result.bits, frames.sent)
+            suspects = rows_that_differ(result.bits, frames.sent)
             messages = result.bits[suspects].take(self._message_places, axis=1)
         bit_errors = (messages != frames.messages[suspects]).sum(axis=1)
         is_wrong = bit_errors > 0
@@ -50,8 +50,17 @@ class ErrorCounter:
         return table
 
 
-def _rows_that_differ(a: NDArray[np.uint8], b: NDArray[np.uint8]) -> NDArray[np.intp]:
-    return np.flatnonzero((a != b).any(axis=1))
+def rows_that_differ(a: NDArray[np.uint8], b: NDArray[np.uint8]) -> NDArray[np.intp]:
+    """The numbers of the rows in which two arrays of bits differ."""
+    n = a.shape[1]
+    if n < 8 or a.size % 8:
+        return np.flatnonzero((a != b).any(axis=1))
+    # Eight bytes at a time, of which the first and the last may lie in different rows.
+    starts = 8 * np.flatnonzero(a.ravel().view(np.uint64) != b.ravel().view(np.uint64))
+    touched = np.zeros(len(a), np.bool_)
+    touched[starts // n] = touched[(starts + 7) // n] = True
+    rows = np.flatnonzero(touched)
+    return rows[(a[rows] != b[rows]).any(axis=1)]
 
 
 def _more_likely(

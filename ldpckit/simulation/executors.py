@@ -1,6 +1,5 @@
 """Where tasks run on this machine: in the calling thread, or in threads of their own."""
 
-import os
 import threading
 import time
 from queue import Empty, SimpleQueue
@@ -31,13 +30,6 @@ class Executor(Protocol):
 
     def close(self) -> None:
         """Drop the tasks that are left."""
-
-
-def usable_cores() -> int:
-    """The cores that this process may run on."""
-    if hasattr(os, "sched_getaffinity"):
-        return len(os.sched_getaffinity(0))
-    return os.cpu_count() or 1
 
 
 def drain(queue: SimpleQueue[Item]) -> list[Item]:

@@ -1,19 +1,20 @@
 """The frames of a simulation: numbered blocks of random messages, encoded and sent."""
 
 import hashlib
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ldpckit.code.code import Code
-from ldpckit.errors import LdpcError
 from ldpckit.simulation.channel_names import seed_name
+from ldpckit.simulation.channels import transmit_into
 
 # Part of every result's identity. Raise it if the same seed would give other frames or blocks.
 FRAMES_VERSION = 1
 
-_BLOCK_BITS = 2**18  # A block's LLRs stay in a core's own cache.
+_BLOCK_BITS = 2**18
 _FEWEST_FRAMES, _MOST_FRAMES = 8, 1024
 
 
@@ -44,22 +45,36 @@ def channel_seed(seed: int, channel: object) -> str:
     return f"{seed}|{seed_name(channel)}"
 
 
-def make_block(code: Code, channel: Any, seed: str, number: int) -> Frames:
-    """Block `number` of the frames that `channel` carries under its `channel_seed`."""
-    key = f"{seed}|{number}".encode(errors="backslashreplace")
-    # NumPy promises PCG64's raw stream for a given seed, but not what a Generator makes of it.
-    stream = np.random.PCG64(int.from_bytes(hashlib.sha256(key).digest()[:16], "little"))
-    frames = block_size(code.n)
-    bits = frames * code.k
-    words = np.asarray(stream.random_raw(-(-bits // 64)), dtype="<u8")
-    messages = np.unpackbits(words.view(np.uint8), count=bits).reshape(frames, code.k)
+def make_blocks(
+    code: Code,
+    channel: Any,
+    seed: str,
+    numbers: Sequence[int],
+    room: NDArray[np.float32] | None = None,
+) -> Frames:
+    """These blocks of the frames that `channel` carries under its `channel_seed`, in order.
+
+    The LLRs go to the first rows of `room`, if it is given.
+    """
+    size = block_size(code.n)
+    streams = [_stream(seed, number) for number in numbers]
+    words = np.array([stream.random_raw(-(-size * code.k // 64)) for stream in streams], "<u8")
+    bits = np.unpackbits(words.view(np.uint8), axis=1, count=size * code.k)
+    messages = bits.reshape(len(streams) * size, code.k)
     sent = code.encode(messages)
     # A channel that worked in place would change what the errors are counted against.
     sent.flags.writeable = False
-    llr = np.asarray(channel.transmit(sent, rate=code.rate, rng=np.random.Generator(stream)))
-    if llr.shape != sent.shape or llr.dtype.kind not in "fi":
-        raise LdpcError(
-            f"the channel {channel!r} turned bits of shape {sent.shape} into {llr.dtype} of shape "
-            f"{llr.shape}. Its transmit must return one real LLR for each bit."
-        )
+    llr = np.empty(sent.shape, np.float32) if room is None else room[: len(sent)]
+    rate = code.rate
+    for place, stream in enumerate(streams):
+        rows = slice(place * size, (place + 1) * size)
+        transmit_into(llr[rows], channel, sent[rows], rate, np.random.Generator(stream))
+    # Each decoder is owed the same frames.
+    llr.flags.writeable = False
     return Frames(messages, sent, llr)
+
+
+def _stream(seed: str, number: int) -> np.random.PCG64:
+    key = f"{seed}|{number}".encode(errors="backslashreplace")
+    # NumPy promises PCG64's raw stream for a given seed, but not what a Generator makes of it.
+    return np.random.PCG64(int.from_bytes(hashlib.sha256(key).digest()[:16], "little"))

@@ -13,9 +13,10 @@ from ldpckit import progress
 from ldpckit.code.code import Code
 from ldpckit.decoding.recipe import Recipe, resolve
 from ldpckit.errors import LdpcError, whole_number
+from ldpckit.kernels.threads import usable_cores
 from ldpckit.simulation.channel_names import channel_name, level_of, name_is_faithful
 from ldpckit.simulation.channels import NOISE_VERSION
-from ldpckit.simulation.executors import Executor, Inline, Threads, usable_cores
+from ldpckit.simulation.executors import Executor, Inline, Threads
 from ldpckit.simulation.frames import FRAMES_VERSION, block_size, channel_seed
 from ldpckit.simulation.planner import Goal, Planner, Track
 from ldpckit.simulation.point import Point, Setup, counts_of, make_point

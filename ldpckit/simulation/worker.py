@@ -10,10 +10,10 @@ from ldpckit.code.code import Code
 from ldpckit.decoding.decoder import Decoder, decoder_from
 from ldpckit.decoding.recipe import Recipe
 from ldpckit.simulation.counting import ErrorCounter
-from ldpckit.simulation.frames import Frames, block_size, make_block
+from ldpckit.simulation.frames import Frames, block_size, make_blocks
 
 # The kernel's lanes drain at the end of each call, so a call holds many frames.
-_BLOCKS_A_CALL = 8
+_BLOCKS_A_CALL = 16
 
 
 class Job(NamedTuple):
@@ -56,12 +56,7 @@ class Worker:
         self._block = block_size(job.code.n)
         self._counter = ErrorCounter(job.code)
         self._decoders: dict[int, Decoder] = {}
-        rows = _BLOCKS_A_CALL * self._block
-        self._buffer = Frames(
-            np.empty((rows, job.code.k), dtype=np.uint8),
-            np.empty((rows, job.code.n), dtype=np.uint8),
-            np.empty((rows, job.code.n), dtype=np.float32),
-        )
+        self._room = np.empty((_BLOCKS_A_CALL * self._block, job.code.n), dtype=np.float32)
 
     def run(self, task: Task) -> Outcome:
         """Make the task's frames once, and pass them through each of its decoders."""
@@ -92,14 +87,11 @@ class Worker:
     def _make_frames(self, channel: int, start: int, stop: int) -> Frames:
         job, size = self._job, self._block
         first, skipped = divmod(start, size)
-        for place, number in enumerate(range(first, -(-stop // size))):
-            block = make_block(job.code, job.channels[channel], job.seeds[channel], number)
-            room = self._buffer.rows(place * size, (place + 1) * size)
-            room.messages[...], room.sent[...], room.llr[...] = block
-        frames = self._buffer.rows(skipped, skipped + stop - start)
-        # The next decoder is owed the same frames.
-        frames.llr.flags.writeable = False
-        return frames
+        numbers = range(first, -(-stop // size))
+        frames = make_blocks(
+            job.code, job.channels[channel], job.seeds[channel], numbers, self._room
+        )
+        return frames.rows(skipped, skipped + stop - start)
 
     def _by_block(self, by_frame: NDArray[np.int64], start: int) -> NDArray[np.int64]:
         firsts = np.arange(-(start % self._block), len(by_frame), self._block).clip(0)

@@ -10,7 +10,7 @@ from scipy.stats import binomtest
 
 import ldpckit
 from ldpckit import AWGN, BEC, BSC, Code, LdpcError, Rayleigh, simulate
-from ldpckit.simulation.frames import block_size, channel_seed, make_block
+from ldpckit.simulation.frames import block_size, channel_seed, make_blocks
 from ldpckit.simulation.planner import Goal, Planner, Track
 from ldpckit.simulation.point import Counts, counts_of
 from ldpckit.simulation.worker import Outcome, Tally
@@ -35,7 +35,9 @@ class Laplace:
 def counted_plainly(code, algo, channel, frames):
     """The counts, one frame at a time and from the definitions."""
     seed = channel_seed(0, channel)
-    blocks = [make_block(code, channel, seed, i) for i in range(-(-frames // block_size(code.n)))]
+    blocks = [
+        make_blocks(code, channel, seed, [i]) for i in range(-(-frames // block_size(code.n)))
+    ]
     messages, sent, llr = (np.concatenate(part)[:frames] for part in zip(*blocks, strict=True))
     result = ldpckit.Decoder(code, algo).decode(llr)
     every_message = np.array(list(itertools.product([0, 1], repeat=code.k)))
@@ -123,7 +125,9 @@ def test_a_point_ends_with_the_first_block_that_reaches_the_goal(code):
 
 def test_blocks_differ_by_seed_channel_and_number_and_stay_the_same_for_good(code):
     variants = [(AWGN(2), 0, 0), (AWGN(2), 1, 0), (AWGN(3), 0, 0), (AWGN(2), 0, 1)]
-    messages = [make_block(code, c, channel_seed(seed, c), i).messages for c, seed, i in variants]
+    messages = [
+        make_blocks(code, c, channel_seed(seed, c), [i]).messages for c, seed, i in variants
+    ]
     for one, other in itertools.combinations(messages, 2):
         assert abs((one != other).mean() - 0.5) < 0.01
     # If this changes, so must FRAMES_VERSION, or old rows would go on with other frames.

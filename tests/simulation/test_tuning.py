@@ -3,7 +3,7 @@ import pytest
 
 from ldpckit import AWGN, BSC, Decoder, LdpcError, load_code, tune
 from ldpckit.simulation.comparison import Purpose, batches, paired_ratio
-from ldpckit.simulation.frames import channel_seed, make_block
+from ldpckit.simulation.frames import channel_seed, make_blocks
 from tests.frames import noisy_frames
 
 
@@ -50,7 +50,7 @@ def test_no_frame_serves_two_purposes():
     messages = np.vstack(
         [
             frames.messages
-            for frames in [*sets, make_block(code, AWGN(2), channel_seed(0, AWGN(2)), 0)]
+            for frames in [*sets, make_blocks(code, AWGN(2), channel_seed(0, AWGN(2)), [0])]
         ]
     )
     assert len(np.unique(np.packbits(messages, axis=1), axis=0)) == len(messages)
