@@ -186,7 +186,7 @@ cdef class Walker:
 
         They are the union of the four sets E_i where v_i = v_(i+4), counted here by inclusion and
         exclusion. `on_edge` holds the 4-cycles through each edge, and `at_node` their sums by node.
-        Every node must be a source once, since a source adds to its neighbours' counts too.
+        Every node on a 4-cycle must be a source once, since it adds to its neighbours' counts too.
         """
         cdef Py_ssize_t index = first, edge, onward
         cdef int32_t s, a, y

@@ -69,7 +69,7 @@ def count_cycles(code: Code, lengths: int = 3) -> CycleCounts:
     closed = _tailless_walks(graph, walker, girth, lengths)
     if girth == 4 and lengths == 3:
         # Only here is g + 4 long enough for a walk to go round two cycles.
-        closed[2] -= _figure_eights(graph, walker)
+        closed[2] -= _figure_eights(graph, walker, graph.nodes[closed[0] > 0])
 
     counts = CycleCounts(girth, {}, {}, {})
     for length, walks in zip(range(girth, girth + 2 * lengths, 2), closed, strict=True):
@@ -113,13 +113,15 @@ def _tailless_walks(
     return closed
 
 
-def _figure_eights(graph: CoreGraph, walker: Walker) -> NDArray[np.uint64]:
+def _figure_eights(
+    graph: CoreGraph, walker: Walker, on_squares: NDArray[np.int32]
+) -> NDArray[np.uint64]:
     """By node, the tailless closed walks of length 8 that are two 4-cycles rather than a cycle."""
     on_edge = np.zeros(len(graph.neighbours), np.uint64)
-    _visit("Counting 4-cycles by edge", graph.nodes, partial(walker.count_squares, on_edge))
+    _visit("Counting 4-cycles by edge", on_squares, partial(walker.count_squares, on_edge))
     eights = np.zeros(len(graph.nodes), np.uint64)
     count = partial(walker.count_figure_eights, on_edge, graph.sum_over_edges(on_edge), eights)
-    _visit("Counting pairs of 4-cycles", graph.nodes, count)
+    _visit("Counting pairs of 4-cycles", on_squares, count)
     return eights
 
 

@@ -36,7 +36,10 @@ class CoreGraph:
         self.nodes = np.arange(len(start) - 1, dtype=np.int32)
         self.checks = int(self._kept[: self._rows].sum())
         self.leader = chain_leaders(start, neighbours)
-        self.leaders = self.nodes[self.leader == self.nodes]
+        # Each check is followed by its columns, whose surroundings are then already in the cache.
+        beside = np.where(self.nodes < self.checks, self.nodes, neighbours[start[:-1]])
+        order = np.argsort(beside, kind="stable").astype(np.int32)
+        self.leaders = order[self.leader[order] == order]
 
     def sum_over_edges(self, by_edge: NDArray[np.uint64]) -> NDArray[np.uint64]:
         """For each node, the sum over the edges that leave it."""
