@@ -1,0 +1,59 @@
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import ldpckit
+
+PACKAGE = Path(ldpckit.__file__).parent
+TOP_DOWN = [
+    "__main__",
+    "cli",
+    "testing",
+    "simulation",
+    "algorithms",
+    "decoding",
+    "kernels",
+    "cycles",
+    "catalogue",
+    "code",
+    "formats",
+    "progress",
+    "errors",
+]
+
+
+def imported_by(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom):
+            yield from (f"{node.module}.{name.name}" for name in node.names)
+        elif isinstance(node, ast.Import):
+            yield from (name.name for name in node.names)
+
+
+@pytest.mark.parametrize("layer", TOP_DOWN)
+def test_imports_point_down(layer):
+    allowed = set(TOP_DOWN[TOP_DOWN.index(layer) :]) - ({"algorithms"} - {layer})
+    paths = [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]
+    assert paths
+    for path in paths:
+        used = {name.split(".")[1] for name in imported_by(path) if name.startswith("ldpckit.")}
+        assert used <= allowed, path
+
+
+def test_each_compiled_module_has_a_stub():
+    modules = list(PACKAGE.rglob("*.so"))
+    assert modules
+    for module in modules:
+        assert module.with_name(module.name.split(".")[0] + ".pyi").exists()
+
+
+@pytest.mark.parametrize("arguments", [["--help"], ["decode", "--algo", "vfap"]])
+def test_heavy_libraries_stay_unloaded(arguments):
+    command = [sys.executable, "-X", "importtime", "-m", "ldpckit", *arguments]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    loaded = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    assert "numpy" in loaded
+    assert not loaded & {"matplotlib", "dask", "distributed", "scipy.stats", "scipy.optimize"}
