@@ -4,7 +4,7 @@ import numpy as np
 
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.pycapsule cimport PyCapsule_GetPointer
-from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libc.stdint cimport int8_t, int32_t, uint8_t, uint64_t
 from libc.string cimport memcpy, memset
 
 from ldpckit.kernels.job cimport (
@@ -36,6 +36,16 @@ def lanes_of(capsule):
 
 cdef inline const int32_t* first_of(const int32_t[::1] array) noexcept:
     return &array[0] if array.shape[0] else NULL
+
+
+cdef first_edges(const int32_t[::1] column, int columns):
+    """`Graph.opens`, and which columns have an edge at all."""
+    cdef int8_t[::1] opens = np.zeros(len(column) + 1, np.int8), seen = np.zeros(columns, np.int8)
+    cdef Py_ssize_t edge
+    for edge in range(len(column)):
+        opens[edge] = seen[column[edge]] - 1
+        seen[column[edge]] = 1
+    return opens, np.asarray(seen)
 
 
 cdef class Plan:
@@ -73,9 +83,19 @@ cdef class Plan:
 
     cdef Graph graph_of(self, edges, int columns, int largest_degree):
         column = np.concatenate([edges.column, np.zeros(LOOK_AHEAD, np.int32)])
-        self.arrays.append(column)
-        start = first_of(edges.start)
-        return Graph(len(edges.start) - 1, columns, largest_degree, start, first_of(column))
+        cdef int8_t[::1] opens
+        opens, seen = first_edges(edges.column, columns)
+        empty = np.append(np.flatnonzero(seen == 0), -1).astype(np.int32)
+        self.arrays += [column, opens, empty]
+        return Graph(
+            len(edges.start) - 1,
+            columns,
+            largest_degree,
+            first_of(edges.start),
+            first_of(column),
+            &opens[0],
+            first_of(empty),
+        )
 
 
 cdef class Batch:

@@ -1,6 +1,6 @@
 # What the driver hands to a build of the loops.
 
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t, uint64_t
 
 
 cdef enum:
@@ -14,6 +14,8 @@ cdef struct Graph:
     int largest_degree
     const int32_t* start
     const int32_t* column
+    const int8_t* opens  # -1 at the first edge of each column, and otherwise 0
+    const int32_t* empty_columns  # ends in -1
 
 
 cdef struct Bundles:

@@ -22,7 +22,8 @@ cdef extern from "simd/lanes.hpp" nogil:
     vec plus(vec belief, vec message)
     value plus_one "plus"(value belief, value message)
     vec minus(vec belief, vec message)
-    vec weighed(vec message, vec weight)
+    vec plus_weighed(vec belief, vec message, vec weight)
+    value plus_weighed_one "plus_weighed"(value belief, value message, value weight)
     # belief - weight * old_message + weight * new_message
     vec exchange(vec belief, vec old_message, vec new_message, vec weight)
 
@@ -31,21 +32,22 @@ cdef extern from "simd/lanes.hpp" nogil:
     vec minimum(vec size, vec other)
     vec maximum(vec size, vec other)
     vec scaled(vec size, vec factor)
-    vec minus_size(vec size, vec offset)  # never below 0
+    vec minus_size(vec size, vec offset)  # may fall below 0 in float32
     vec pick_if_equal(vec a, vec b, vec equal, vec other)
     vec sign_product(vec a, vec b)
-    vec with_sign(vec size, vec sign)
+    vec message_of(vec size, vec sign)  # a size below 0 counts as 0
 
     # In float32 alone.
     vec multiply_add(vec a, vec b, vec c)
     vec magnitude_up_to(vec x, vec limit)
-    vec quotient(vec a, vec b)
+    vec rough_quotient(vec a, vec b, float shift, vec* rest)
     const int SIDE_BY_SIDE  # the most vectors that the next two take
     void exp_minus(vec* x, int count)
-    void log_plus(vec* x, int count, float shift)
+    void log_plus(vec* x, const vec* shift, int count)
 
     vec mask_without(lane_set cleared)
     vec masked(vec x, vec mask)
+    vec pick(vec mask, vec where_set, vec where_clear)
     lane_set negative_lanes(vec x)
     lane_set zero_lanes(vec x)
     int first_lane(lane_set lanes)
@@ -56,5 +58,6 @@ cdef extern from "simd/lanes.hpp" nogil:
     int peek(int* flag)
     void raise_flag(int* flag)
     void prefetch(const void* address)
+    void prefetch_for_later(const void* address)
     unsigned flush_subnormals()
     void restore_subnormals(unsigned mode)

@@ -8,28 +8,51 @@ cdef struct Frame:
     Sweep sweep
     value* channel
     value* beliefs
+    value* edge_weights
 
 
 cdef void carve_frame(Frame* frame, Arena* arena, const Job* job) noexcept nogil:
     carve_sweep(&frame.sweep, arena, job, &job.bundles.graph)
     frame.channel = <value*>carve(arena, job.graph.columns * sizeof(value))
     frame.beliefs = <value*>carve(arena, job.graph.columns * sizeof(value))
+    frame.edge_weights = <value*>carve(arena, job.graph.start[job.graph.checks] * sizeof(value))
 
 
 cdef void begin_frame(Frame* frame, Job* job, int64_t number, bint first) noexcept nogil:
     cdef const int32_t* slot = job.bundles.check_slot
     cdef int64_t row = number * job.graph.checks
     cdef const float* weights = job.weights + (row if job.weights_by_frame else 0)
-    cdef int i
+    cdef int i, edge
     read_frame(job, number, frame.channel)
     memcpy(frame.beliefs, frame.channel, job.graph.columns * sizeof(value))
     if first or job.weights_by_frame:
         for i in range(job.graph.checks):
             (<value*>frame.sweep.lane_weights)[slot[i]] = to_value(weights[i])
+            if not job.layered:
+                for edge in range(job.graph.start[i], job.graph.start[i + 1]):
+                    frame.edge_weights[edge] = to_value(weights[i])
     if job.syndrome:
         for i in range(job.graph.checks):
             (<value*>frame.sweep.flips)[slot[i]] = -1 if job.syndrome[row + i] else 1
     frame.sweep.keep = mask_without(~<lane_set>0)
+
+
+cdef void sum_messages(Frame* frame, const Job* job) noexcept nogil:
+    """Eq. 18 for flooding, whose one level has the edges in row order."""
+    cdef const int32_t* slot = job.bundles.edge_slot
+    cdef const int32_t* column = job.graph.column
+    cdef const value* messages = <value*>frame.sweep.messages
+    cdef value* beliefs = frame.beliefs
+    cdef value* belief
+    cdef const value* weights = frame.edge_weights
+    cdef int edge
+    memcpy(beliefs, frame.channel, job.graph.columns * sizeof(value))
+    for edge in range(job.graph.start[job.graph.checks]):
+        belief = beliefs + column[edge]
+        if FIXED_POINT and not frame.sweep.weighted:
+            belief[0] = plus_one(belief[0], messages[slot[edge]])
+        else:
+            belief[0] = plus_weighed_one(belief[0], messages[slot[edge]], weights[edge])
 
 
 cdef void iterate_frame(Frame* frame, const Job* job) noexcept nogil:
@@ -38,10 +61,7 @@ cdef void iterate_frame(Frame* frame, const Job* job) noexcept nogil:
     cdef const int32_t* column = bundles.edge_column
     cdef value* beliefs = frame.beliefs
     cdef value* slots = <value*>frame.sweep.beliefs
-    cdef value* sums = <value*>frame.sweep.sums
     cdef int level, edge, first, end
-    if not job.layered:
-        memset(sums, 0, bundles.graph.columns * sizeof(vec))
     for level in range(bundles.levels):
         first, end = bundles.first_edge[level], bundles.first_edge[level + 1]
         for edge in range(first, end):
@@ -50,10 +70,8 @@ cdef void iterate_frame(Frame* frame, const Job* job) noexcept nogil:
         if job.layered:
             for edge in range(first, end):
                 beliefs[column[edge]] = slots[slot[edge]]
-        else:  # there is one level, and each slot of `sums` now holds a single ρΛ
-            memcpy(beliefs, frame.channel, job.graph.columns * sizeof(value))
-            for edge in range(first, end):
-                beliefs[column[edge]] = plus_one(beliefs[column[edge]], sums[slot[edge]])
+    if not job.layered:
+        sum_messages(frame, job)
     frame.sweep.keep = mask_without(0)
 
 

@@ -7,7 +7,6 @@ cdef enum:
 
 cdef struct Lanes:
     Sweep sweep
-    vec* channel  # L, for flooding. The layered schedule needs it only as the first b
     value* rows  # new frames on their way into the lanes
     lane_set* decisions  # for each column, the lanes that take it for a 1
     lane_set* targets  # for each check, the lanes whose syndrome bit is 1
@@ -22,7 +21,8 @@ cdef struct Lanes:
 cdef void carve_lanes(Lanes* lanes, Arena* arena, const Job* job) noexcept nogil:
     cdef size_t columns = padded(job.graph.columns), checks = padded(job.graph.checks)
     carve_sweep(&lanes.sweep, arena, job, &job.graph)
-    lanes.channel = lanes.sweep.beliefs if job.layered else carve_vectors(arena, columns)
+    if job.max_iter and not job.layered:
+        lanes.sweep.channel = carve_vectors(arena, columns)
     lanes.rows = <value*>carve(arena, ROWS_AT_ONCE * max(columns, checks) * sizeof(value))
     lanes.decisions = <lane_set*>carve(arena, columns * sizeof(lane_set))
     lanes.targets = <lane_set*>carve(arena, checks * sizeof(lane_set) if job.syndrome else 0)
@@ -43,9 +43,7 @@ cdef void admit(Lanes* lanes, Job* job, int64_t first, const int* lane, int coun
         lanes.started[lane[r]] = lanes.clock
         lanes.busy |= only(lane[r])
         read_frame(job, first + r, lanes.rows + <size_t>r * columns)
-    write_lanes(lanes.sweep.beliefs, lanes.rows, columns, lane, count)
-    if not job.layered:
-        write_lanes(lanes.channel, lanes.rows, columns, lane, count)
+    write_lanes(lanes.sweep.channel, lanes.rows, columns, lane, count)
 
     if lanes.sweep.flips:
         for r in range(count):
@@ -80,6 +78,7 @@ cdef void refill(Lanes* lanes, Job* job) noexcept nogil:
     while done < count:
         admit(lanes, job, first + done, free + done, min(count - done, ROWS_AT_ONCE))
         done += ROWS_AT_ONCE
+    lanes.sweep.upcoming = job.llr + (first + count) * job.llr_stride
     # The old Λ of a new frame is never cleared, only masked when it is next read.
     lanes.sweep.keep = mask_without(~running)
 
@@ -87,10 +86,12 @@ cdef void refill(Lanes* lanes, Job* job) noexcept nogil:
 cdef void iterate_lanes(Lanes* lanes, const Job* job) noexcept nogil:
     cdef Sweep* sweep = &lanes.sweep
     cdef size_t i
-    if not job.layered:
-        memcpy(sweep.sums, lanes.channel, job.graph.columns * sizeof(vec))
+    cdef const int32_t* empty = job.graph.empty_columns
     sweep_checks(sweep, 0, job.graph.checks)
     if not job.layered:
+        while empty[0] >= 0:
+            sweep.sums[empty[0]] = sweep.channel[empty[0]]
+            empty += 1
         sweep.beliefs, sweep.sums = sweep.sums, sweep.beliefs
     sweep.keep = mask_without(0)
     lanes.clock += 1
@@ -117,14 +118,15 @@ cdef lane_set decide(Lanes* lanes, const Graph* graph) noexcept nogil:
     cdef const lane_set* targets = lanes.targets
     cdef lane_set* decisions = lanes.decisions
     cdef lane_set hopeful, parity
-    cdef vec weakest = splat(1)
+    cdef vec weakest = splat(1), rival = splat(1)  # they take turns, to hide a minimum's latency
     cdef vec belief
     cdef int j, check, degree, columns = graph.columns
     for j in range(columns):
+        prefetch(beliefs + j + LOOK_AHEAD)
         belief = beliefs[j]
         decisions[j] = negative_lanes(belief)
-        weakest = minimum(weakest, magnitude(belief))
-    hopeful = lanes.busy & ~zero_lanes(weakest)
+        weakest, rival = rival, minimum(weakest, magnitude(belief))
+    hopeful = lanes.busy & ~zero_lanes(minimum(weakest, rival))
     for check in range(graph.checks):
         degree = start[check + 1] - start[check]
         if degree == 6:

@@ -2,19 +2,21 @@
 
 cdef enum:
     LARGEST_UNROLLED = 8
+    UPCOMING_PER_CHECK = 32  # bytes, so a sweep at rate 1/2 fetches four frames of float32
 
 
 cdef inline void visit(
     const Sweep* sweep, int check, int degree, vec* scratch, bint layered, bint weighted
 ) noexcept nogil:
     cdef const int32_t* column = sweep.column + sweep.start[check]
+    cdef const int8_t* opens = sweep.opens + sweep.start[check]
     cdef vec* message = sweep.messages + sweep.start[check]
     cdef vec* psi = scratch
     cdef vec* old = scratch + degree
     cdef vec* size = scratch + 2 * degree
     cdef vec sign = sweep.flips[check] if sweep.flips else splat(0)
     cdef vec weight = splat(0)
-    cdef vec new
+    cdef vec new, so_far
     cdef vec* belief
     cdef int k
     if weighted:
@@ -24,26 +26,32 @@ cdef inline void visit(
             weight = splat(to_value(sweep.weights[check]))
 
     for k in range(degree):
-        old[k] = masked(message[k], sweep.keep)
-        psi[k] = minus(sweep.beliefs[column[k]], old[k])  # eq. 17
+        belief = sweep.beliefs + column[k]
+        if layered:
+            old[k] = masked(message[k], sweep.keep)
+            psi[k] = minus(belief[0], old[k])  # eq. 17
+        else:  # the same, but the b of a new frame is still in `channel` alone
+            psi[k] = pick(sweep.keep, minus(belief[0], message[k]), sweep.channel[column[k]])
         sign = sign_product(sign, psi[k])
         # This doubles the speed once the state outgrows the core's own cache, and is free before.
         prefetch(message + k + 2 * LOOK_AHEAD)
         prefetch(sweep.beliefs + column[k + LOOK_AHEAD])
         if not layered:
             prefetch(sweep.sums + column[k + LOOK_AHEAD])
+            prefetch(sweep.channel + column[k + LOOK_AHEAD])
 
     message_sizes(sweep, psi, size, scratch + 3 * degree, degree)
 
     for k in range(degree):
-        new = with_sign(size[k], sign_product(sign, psi[k]))  # eq. 3
+        new = message_of(size[k], sign_product(sign, psi[k]))  # eq. 3
         message[k] = new
         if layered:  # eq. 18, brought up to date at once
             belief = sweep.beliefs + column[k]
             belief[0] = exchange(belief[0], old[k], new, weight) if weighted else plus(psi[k], new)
-        else:  # eq. 18, summed for the next iteration
+        else:  # eq. 18, summed for the next iteration; a column's first edge starts from L
             belief = sweep.sums + column[k]
-            belief[0] = plus(belief[0], weighed(new, weight) if weighted else new)
+            so_far = belief[opens[k] & (sweep.channel - sweep.sums)]
+            belief[0] = plus_weighed(so_far, new, weight) if weighted else plus(so_far, new)
 
 
 cdef inline void visit_all(
@@ -55,6 +63,7 @@ cdef inline void visit_all(
     cdef int check, degree
     for check in range(first, end):
         degree = sweep.start[check + 1] - sweep.start[check]
+        prefetch_for_later(sweep.upcoming + <size_t>check * UPCOMING_PER_CHECK)
         if degree == 6:
             visit(&sweep, check, 6, registers, layered, weighted)
         elif degree == 7:

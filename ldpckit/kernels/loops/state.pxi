@@ -1,6 +1,6 @@
 # What the loops share: the state of a sweep over the checks, and the carving of their workspace.
 
-from libc.stdint cimport int32_t, int64_t, uint8_t
+from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from ldpckit.kernels.job cimport LOOK_AHEAD, Bundles, Graph, Job, Loops, Pulse
@@ -13,7 +13,7 @@ cdef enum:
 
 
 cdef struct Sweep:
-    vec keep  # clears the old Λ of lanes whose frame is new
+    vec keep  # a mask of the lanes whose frame isn't new
     vec scale
     vec offset
     bint scaling
@@ -21,6 +21,8 @@ cdef struct Sweep:
     bint weighted
     const int32_t* start
     const int32_t* column
+    const int8_t* opens  # as in Graph
+    vec* channel  # L, for flooding. The layered schedule needs it only as the first b
     vec* beliefs  # b, for each column
     vec* sums  # flooding's next b
     vec* messages  # Λ, for each edge
@@ -28,6 +30,7 @@ cdef struct Sweep:
     vec* lane_weights  # each lane has its own
     vec* flips  # negative where a check's syndrome bit is 1; NULL without a syndrome
     vec* scratch
+    const char* upcoming  # the frames to be read next, which a sweep fetches as it goes
 
 
 cdef struct Arena:
@@ -61,7 +64,9 @@ cdef void carve_sweep(
     sweep.weights = job.weights
     sweep.start = graph.start
     sweep.column = graph.column
-    sweep.beliefs = carve_vectors(arena, padded(graph.columns))
+    sweep.opens = graph.opens
+    sweep.upcoming = job.llr
+    sweep.beliefs = sweep.channel = carve_vectors(arena, padded(graph.columns))
     sweep.sums = carve_vectors(arena, 0 if job.layered else padded(graph.columns))
     sweep.messages = carve_vectors(arena, graph.start[graph.checks])
     sweep.flips = carve_vectors(arena, padded(graph.checks) if job.syndrome else 0)

@@ -37,17 +37,13 @@ cdef inline Fold join(Fold left, Fold right) noexcept nogil:
     )
 
 
-cdef inline vec ratio_of(Fold fold) noexcept nogil:
-    return quotient(fold.a, fold.b)
-
-
-cdef inline void take_logarithms(vec* ratio, int count) noexcept nogil:
+cdef inline vec ratio_of(Fold fold, vec* rest, bint dividing) noexcept nogil:
+    """A / B, or nearly: |Λ| is its logarithm plus `rest`."""
     # An erased input makes A = B only up to rounding. Taking off a few units in the last place
     # makes the message exactly 0, so that an erased bit stays erased.
-    cdef int k
-    log_plus(ratio, count, -5e-7)
-    for k in range(count):
-        ratio[k] = maximum(ratio[k], splat(0))
+    cdef float margin = -5e-7
+    rest[0] = splat(margin)
+    return fold.a / fold.b if dividing else rough_quotient(fold.a, fold.b, margin, rest)
 
 
 cdef inline void message_sizes(
@@ -55,9 +51,10 @@ cdef inline void message_sizes(
 ) noexcept nogil:
     """|Λ| for each edge of a check, from the Ψ of its other edges."""
     cdef vec* e = scratch
+    cdef vec* rest = scratch  # each takes the place of an e that is done with
     cdef Fold* before = <Fold*>(scratch + degree)
-    cdef Fold after
-    cdef int k, rest = degree % SIDE_BY_SIDE
+    cdef Fold after, others
+    cdef int k, odd = degree % SIDE_BY_SIDE
     if degree == 1:
         size[0] = splat(LARGEST_INPUT)
         return
@@ -65,18 +62,20 @@ cdef inline void message_sizes(
         e[k] = magnitude_up_to(psi[k], splat(LARGEST_INPUT))
     for k in range(degree // SIDE_BY_SIDE):
         exp_minus(e + k * SIDE_BY_SIDE, SIDE_BY_SIDE)
-    exp_minus(e + degree - rest, rest)
+    exp_minus(e + degree - odd, odd)
 
     before[1] = fold_of(splat(1), e[0])
     for k in range(1, degree - 1):
         before[k + 1] = fold_in(before[k], e[k], k, degree)
-    size[degree - 1] = ratio_of(before[degree - 1])
     after = fold_of(splat(1), e[degree - 1])
+    # The divider is too slow for every edge, but has time for the first and the last.
+    size[degree - 1] = ratio_of(before[degree - 1], rest + degree - 1, True)
     for k in range(degree - 2, 0, -1):
-        size[k] = ratio_of(join(before[k], after))
+        others = join(before[k], after)
         after = fold_in(after, e[k], k, degree)
-    size[0] = ratio_of(after)
+        size[k] = ratio_of(others, rest + k, False)
+    size[0] = ratio_of(after, rest, True)
 
     for k in range(degree // SIDE_BY_SIDE):
-        take_logarithms(size + k * SIDE_BY_SIDE, SIDE_BY_SIDE)
-    take_logarithms(size + degree - rest, rest)
+        log_plus(size + k * SIDE_BY_SIDE, rest + k * SIDE_BY_SIDE, SIDE_BY_SIDE)
+    log_plus(size + degree - odd, rest + degree - odd, odd)

@@ -45,12 +45,14 @@ INLINE floats with_sign(floats size, floats sign) {
     return (floats)((int32s)size ^ ((int32s)sign & SIGN_BIT));
 }
 
-// a / b, to within a unit in the last place.
-INLINE floats quotient(floats a, floats b) {
+// A rough a / b, and a `rest` such that log(rough) + rest = log(a / b) + shift, for a tiny shift.
+INLINE floats rough_quotient(floats a, floats b, float shift, floats *rest) {
 #if VECTOR_BYTES == 64
-    floats inverse = _mm512_rcp14_ps(b), rough = a * inverse;  // a Newton step beats the divider
-    return multiply_add(multiply_add(-rough, b, a), inverse, rough);
+    floats inverse = _mm512_rcp14_ps(b);
+    *rest = multiply_add(-b, inverse, all_floats(1 + shift));
+    return a * inverse;
 #else
+    *rest = all_floats(shift);
     return a / b;
 #endif
 }
@@ -94,7 +96,7 @@ INLINE void exp_minus(floats *x, int count) {
 }
 
 // log(x) + shift for a positive x; the shift is free. The minimax polynomial is good to 2e-6.
-INLINE void log_plus(floats *x, int count, float shift) {
+INLINE void log_plus(floats *x, const floats *shift, int count) {
     const float terms[] = {0.99989596f,   -0.497780351f, 0.3171489f,
                            -0.192629243f, 0.0844238274f, -0.0179119126f};
     floats u[SIDE_BY_SIDE], slope[SIDE_BY_SIDE];  // the mantissa is 1 + u
@@ -105,7 +107,7 @@ INLINE void log_plus(floats *x, int count, float shift) {
     EACH u[k] = (floats)(((int32s)x[k] & 0x007fffff) | 0x3f800000) - 1.0f;
     EACH x[k] = __builtin_convertvector(((int32s)x[k] >> 23) - 127, floats);
 #endif
-    EACH x[k] = multiply_add(x[k], all_floats(0.693147181f), all_floats(shift));
+    EACH x[k] = multiply_add(x[k], all_floats(0.693147181f), shift[k]);
     EACH slope[k] = all_floats(terms[5]);
     for (int i = 4; i >= 0; i--) EACH slope[k] = multiply_add(slope[k], u[k], all_floats(terms[i]));
     EACH x[k] = multiply_add(u[k], slope[k], x[k]);

@@ -27,6 +27,7 @@ typedef uint16s unsigned_vec;
 INLINE vec splat(value x) { return vec{} + x; }
 INLINE value to_value(float x) { return (value)(int)x; }
 INLINE vec masked(vec x, vec mask) { return x & mask; }
+INLINE vec pick(vec mask, vec set, vec clear) { return mask < 0 ? set : clear; }
 INLINE vec pick_if_equal(vec a, vec b, vec equal, vec other) { return a == b ? equal : other; }
 INLINE vec sign_product(vec a, vec b) { return a ^ b; }
 INLINE vec with_sign(vec size, vec sign) { return sign < 0 ? (vec)-(unsigned_vec)size : size; }
@@ -121,6 +122,18 @@ INLINE vec scaled(vec size, vec factor) {
 INLINE vec weighed(vec message, vec weight) {
     return with_sign(scaled(magnitude(message), weight), message);
 }
+
+INLINE vec plus_weighed(vec belief, vec message, vec weight) {
+    return plus(belief, weighed(message, weight));
+}
+
+INLINE value plus_weighed(value belief, value message, value weight) {
+    const int one = LARGEST_MESSAGE + 1;
+    int size = clipped((__builtin_abs(message) * (weight & (4 * one - 1)) + one / 2) / one, CERTAIN);
+    return plus(belief, (value)(message < 0 ? -size : size));
+}
+
+INLINE vec message_of(vec size, vec sign) { return with_sign(size, sign); }
 
 INLINE vec exchange(vec belief, vec old_message, vec new_message, vec weight) {
     return plus(minus(belief, weighed(old_message, weight)), weighed(new_message, weight));

@@ -20,12 +20,29 @@ INLINE vec pick_if_equal(vec a, vec b, vec equal, vec other) { return a == b ? e
 template <class T>
 INLINE T plus(T belief, T message) { return belief + message; }
 INLINE vec minus(vec belief, vec message) { return belief - message; }
-INLINE vec minus_size(vec size, vec offset) { return maximum(size - offset, vec{}); }
+INLINE vec minus_size(vec size, vec offset) { return size - offset; }
 INLINE vec scaled(vec size, vec factor) { return size * factor; }
-INLINE vec weighed(vec message, vec weight) { return message * weight; }
+INLINE value plus_weighed(value belief, value message, value weight) {
+    return VECTOR_BYTES > 16 ? __builtin_fmaf(weight, message, belief) : weight * message + belief;
+}
+INLINE vec plus_weighed(vec belief, vec message, vec weight) {
+    return multiply_add(weight, message, belief);
+}
+
+#if VECTOR_BYTES == 64
+INLINE vec pick(vec mask, vec set, vec clear) {
+    return _mm512_mask_mov_ps(clear, _mm512_movepi32_mask((raw_bits)mask), set);
+}
+INLINE vec message_of(vec size, vec sign) {
+    return _mm512_range_ps((vec)((int32s)sign & SIGN_BIT), size, 0b0001);  // max, first one's sign
+}
+#else
+INLINE vec pick(vec mask, vec set, vec clear) { return (int32s)mask < 0 ? set : clear; }
+INLINE vec message_of(vec size, vec sign) { return with_sign(maximum(size, vec{}), sign); }
+#endif
 
 INLINE vec exchange(vec belief, vec old_message, vec new_message, vec weight) {
-    return multiply_add(weight, new_message, multiply_add(-weight, old_message, belief));
+    return plus_weighed(plus_weighed(belief, old_message, -weight), new_message, weight);
 }
 
 INLINE float to_llr(value belief, float) { return belief; }

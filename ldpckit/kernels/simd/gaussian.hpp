@@ -27,7 +27,8 @@ INLINE void gaussian_pair(generator *g, floats *first, floats *second) {
     // 62 bits decide the radius, so the tails are true out to 9.3 standard deviations.
     floats fine = multiply_add(as_floats(low >> 1), all_floats(0x1p-62f), all_floats(0x1p-63f));
     floats uniform = multiply_add(as_floats(high >> 1), all_floats(0x1p-31f), fine);
-    log_plus(&uniform, 1, 0);
+    const floats no_shift = {};
+    log_plus(&uniform, &no_shift, 1);
     floats radius = square_root(magnitude(uniform * 2.0f));
     // Taylor series on the right half of the circle; a spare bit mirrors it to the left.
     floats angle = as_floats(turn) * (1.57079633f * 0x1p-31f), square = angle * angle;

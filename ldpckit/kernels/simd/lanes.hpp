@@ -98,6 +98,7 @@ static inline void write_lanes(vec *target, const value *rows, int length, const
     for (int start = 0; start < length; start += LANES) {
         raw_bits block[ROWS_AT_ONCE];
         for (int r = 0; r < ROWS_AT_ONCE; r++) block[r] = *(const raw_bits *)(row[r] + start);
+        for (int j = 0; j < LANES; j++) prefetch(target + start + 2 * LANES + j);
         transpose_parts(block);
         for (int part = 0; part < VECTOR_BYTES / 16; part++) {
             raw_bits *out = (raw_bits *)target + start + part * ROWS_AT_ONCE;

@@ -41,6 +41,7 @@ INLINE floats all_floats(float x) { return x - floats{}; }
 #define peek(flag) __atomic_load_n(flag, __ATOMIC_RELAXED)
 #define raise_flag(flag) __atomic_store_n(flag, 1, __ATOMIC_RELAXED)
 #define prefetch(address) __builtin_prefetch(address)
+#define prefetch_for_later(address) __builtin_prefetch(address, 0, 2)
 
 // Products of tiny numbers underflow all the time, and x86 takes 100 cycles over a subnormal.
 #ifdef X86
