@@ -68,6 +68,8 @@ __all__ = [
 
 
 def __getattr__(name: str) -> object:
+    if name == "testing":
+        return _import_module("ldpckit.testing")
     if name not in _HOME:
         raise AttributeError(f"module 'ldpckit' has no attribute {name!r}")
     return getattr(_import_module(f"ldpckit.{_HOME[name]}"), name)

@@ -57,3 +57,9 @@ def test_heavy_libraries_stay_unloaded(arguments):
     loaded = {line.rpartition("|")[2].strip() for line in log.splitlines()}
     assert "numpy" in loaded
     assert not loaded & {"matplotlib", "dask", "distributed", "scipy.stats", "scipy.optimize"}
+
+
+def test_testing_needs_no_import_of_its_own():
+    subprocess.run(
+        [sys.executable, "-c", "import ldpckit; ldpckit.testing.check_decoder"], check=True
+    )

@@ -30,7 +30,7 @@ from ldpckit.cli.options import (
     with_decoder_flags,
 )
 from ldpckit.cycles.counting import count_cycles
-from ldpckit.decoding.decoder import Decoder
+from ldpckit.decoding.decoder import DEFAULT_ALGORITHM, Decoder
 from ldpckit.errors import LdpcError
 from ldpckit.formats.frame_writing import frame_writer, report_writer
 from ldpckit.formats.frames import STANDARD_STREAM, FrameFile, open_frames, read_vector
@@ -58,7 +58,7 @@ def decode(
     code: CodeOption = DEFAULT_CODE,
     algo: Annotated[
         str, typer.Option(help="A name from `ldpckit decoders`, or name:key=value,key=value.")
-    ] = "bp",
+    ] = DEFAULT_ALGORITHM,
     emit: Annotated[Emit, typer.Option(help="What to write for each frame.")] = Emit.codeword,
     output: OutputOption = None,
     report: Annotated[

@@ -14,6 +14,8 @@ from ldpckit.cli.summary import code_facts, code_rows, cycle_rows, print_rows
 from ldpckit.cycles.counting import count_cycles
 from ldpckit.errors import LdpcError
 from ldpckit.formats import alist
+from ldpckit.formats.atomic import check_writable
+from ldpckit.formats.matrices import format_to_write
 
 
 def peg(
@@ -52,6 +54,9 @@ def peg(
         output = None
     if output is None and format not in (None, "alist"):
         raise LdpcError(f"standard output takes only an alist. For {format!r}, add --output FILE.")
+    if output is not None:
+        format_to_write(output, format)
+        check_writable(output.expanduser())
     with progress_bars():
         code = design(n, m, _parse_degrees(degrees), seed=seed, order=order)
         if output is not None:

@@ -9,6 +9,7 @@ from ldpckit.catalogue.loading import load_code
 from ldpckit.cli import console, options
 from ldpckit.cli.rates_table import live_table, rates_table
 from ldpckit.cli.work_options import SchedulerOption, WorkersOption
+from ldpckit.decoding.decoder import DEFAULT_ALGORITHM
 from ldpckit.simulation.channel_names import channel_sweep
 from ldpckit.simulation.cluster import connected
 from ldpckit.simulation.point import bits_per_second
@@ -25,10 +26,10 @@ def simulate(
         list[str] | None,
         typer.Option(
             help="A decoder, such as vfap or urw:rho=0.9. Repeat it to compare several.",
-            show_default="bp",
+            show_default=DEFAULT_ALGORITHM,
         ),
     ] = None,
-    channel: Annotated[str, typer.Option(help="awgn, rayleigh, bsc or bec.")] = "awgn",
+    channel: options.ChannelOption = "awgn",
     ebn0: Annotated[
         list[str] | None,
         typer.Option(
@@ -75,7 +76,7 @@ def simulate(
         loaded = load_code(code, format=format, lifting=lifting, variable=variable)
         simulation = Simulation(
             loaded,
-            algo or ["bp"],
+            algo or [DEFAULT_ALGORITHM],
             channels,
             decoder_options,
             min_errors=min_errors,

@@ -7,8 +7,8 @@ from scipy import sparse
 
 from ldpckit.errors import LdpcError
 from ldpckit.formats.limits import MAX_ONES, check_size
+from ldpckit.formats.lines import Lines, format_lines
 from ldpckit.formats.stored import Indices, Matrix, from_positions
-from ldpckit.formats.text import Lines, format_lines
 
 # Ends a file whose sizes alone would suggest rows first. Other programs stop reading before it.
 COLUMNS_FIRST = "# This alist gives its columns first."

@@ -5,8 +5,8 @@ from typing import BinaryIO
 import numpy as np
 
 from ldpckit.formats.limits import check_dense_size
+from ldpckit.formats.lines import Lines, format_bits
 from ldpckit.formats.stored import NOT_A_BIT, Matrix, from_dense
-from ldpckit.formats.text import Lines, format_bits
 
 _ENTRIES_AT_ONCE = 1 << 22
 

@@ -17,7 +17,7 @@ from ldpckit.errors import LdpcError, unknown
 from ldpckit.formats import mat, npy, raw
 from ldpckit.formats.atomic import replacing
 from ldpckit.formats.frames import STANDARD_STREAM, Frames
-from ldpckit.formats.text import format_bits
+from ldpckit.formats.lines import format_bits
 
 Write = Callable[[NDArray[Any]], None]
 

@@ -19,9 +19,11 @@ from numpy.typing import NDArray
 from ldpckit.errors import LdpcError, unknown
 from ldpckit.formats import mat, npy, npz, raw
 from ldpckit.formats.binary import PIECE, Inlet, StoredArray, reading, refuse_foreign
+from ldpckit.formats.encoding import decode_pieces, is_text
 from ldpckit.formats.limits import MAX_ARRAY_BYTES
+from ldpckit.formats.lines import Lines
 from ldpckit.formats.stored import choose_array
-from ldpckit.formats.text import Lines, Tokeniser, decode_pieces, is_text
+from ldpckit.formats.text import Tokeniser
 
 Batch = NDArray[Any]
 

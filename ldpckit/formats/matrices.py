@@ -14,11 +14,11 @@ from ldpckit.errors import LdpcError, unknown, whole_number
 from ldpckit.formats import alist, dense, mat, mtx, npy, npz, pchk, qc, rows
 from ldpckit.formats.atomic import replacing
 from ldpckit.formats.binary import read_up_to, reading, refuse_foreign
+from ldpckit.formats.encoding import decode_text, has_control_characters
 from ldpckit.formats.limits import MAX_FILE_BYTES, check_size
+from ldpckit.formats.lines import Lines
 from ldpckit.formats.stored import Matrix, StoredMatrix
-from ldpckit.formats.text import Lines, Tokeniser, decode_text, has_control_characters
-
-__all__ = ["READ_FORMATS", "WRITE_FORMATS", "StoredMatrix", "read_matrix", "write_matrix"]
+from ldpckit.formats.text import Tokeniser
 
 Rank = Callable[[Matrix], int]
 
@@ -194,7 +194,7 @@ def write_matrix(
     path: str | os.PathLike[str], stored: StoredMatrix, format: str | None = None
 ) -> None:
     """Write a matrix file in `format`, or in the one that the extension stands for."""
-    format = _known(format, WRITE_FORMATS) if format is not None else _format_of(Path(path))
+    format = format_to_write(path, format)
     H = sparse.csr_array(stored.H)
     check_size(*H.shape, H.nnz)
     with replacing(os.path.expanduser(path)) as file:
@@ -207,10 +207,13 @@ def write_matrix(
         )
 
 
-def _format_of(path: Path) -> str:
-    if (format := _EXTENSIONS.get(path.suffix.lower())) is None:
+def format_to_write(path: str | os.PathLike[str], format: str | None) -> str:
+    """`format`, checked, or the one that the extension stands for."""
+    if format is not None:
+        return _known(format, WRITE_FORMATS)
+    if (format := _EXTENSIONS.get(Path(path).suffix.lower())) is None:
         raise LdpcError(
-            f"cannot tell what to write from the extension of {path}. Use .alist, .mtx, .npz, "
-            f".mat, .txt or .csv, or name a format: {', '.join(WRITE_FORMATS)}."
+            f"cannot tell what to write from the extension of {os.fspath(path)}. Use .alist, "
+            f".mtx, .npz, .mat, .txt or .csv, or name a format: {', '.join(WRITE_FORMATS)}."
         )
     return format

@@ -7,8 +7,8 @@ import numpy as np
 
 from ldpckit.errors import LdpcError
 from ldpckit.formats.limits import check_dense_size, check_size
+from ldpckit.formats.lines import Lines
 from ldpckit.formats.stored import NOT_A_BIT, Matrix, from_dense, from_positions
-from ldpckit.formats.text import Lines
 
 _BANNER = re.compile(r"% ?MatrixMarket\b([^\r\n]*)", re.I)
 _DEFAULT = ["matrix", "coordinate", "integer", "general"]

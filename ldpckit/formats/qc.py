@@ -4,8 +4,8 @@ import numpy as np
 
 from ldpckit.errors import LdpcError
 from ldpckit.formats.limits import check_size
+from ldpckit.formats.lines import Lines
 from ldpckit.formats.stored import Indices, StoredMatrix, from_positions
-from ldpckit.formats.text import Lines
 
 
 def _cells(lines: Lines) -> Indices:

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpckit.errors import LdpcError
+from ldpckit.formats.lines import Lines
 from ldpckit.formats.stored import Matrix, from_positions
-from ldpckit.formats.text import Lines
 
 _CHOICES = (
     "format='rows' (--format rows) for columns counted from 1, or 'rows-0' for columns from 0"

@@ -1,32 +1,23 @@
-"""Text, however it was saved, to numbers that remember their lines."""
+"""Text, however it was typed, to numbers that remember their lines."""
 
-import codecs
 import io
 import re
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, fields
 from itertools import chain
-from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ldpckit.errors import LdpcError
+from ldpckit.formats.encoding import has_control_characters
+from ldpckit.formats.lines import Lines
 
 _PIECE = 1 << 20
 _LONGEST_LINE = 1 << 26
 _EXACT_DIGITS = 15
 
-_BYTE_ORDER_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
-# Digits and separators are the same in every legacy code page, so the commonest stands for all.
-_LEGACY = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
     | dict.fromkeys("\u200b\u200e\u200f\u2060\ufeff\x1a", "")
@@ -39,7 +30,6 @@ _TYPOGRAPHY = str.maketrans(
 
 _PLAIN = b"0123456789+-.eE \t\n"
 _LINE_END = re.compile("\r\n|[\r\x0b\x0c\x85\u2028\u2029]")
-_CONTROL = re.compile("[\x00-\x08\x0e-\x19\x1c-\x1f]")
 # A spreadsheet's error values stand for lost data, and must not pass for comments.
 _COMMENT = re.compile(r"#(?!N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?)|^[\s\",;]*%|\s%|//|^```")
 _TOKEN = re.compile(r'[^\s,;"]+')
@@ -55,134 +45,6 @@ _SUM = re.compile(r"(?<=\d)(?:\s*&\s*|\+)(?=\d)")
 _SIGN_ALONE_OR_SUM = re.compile(r"-(?!\S)|\+(?<=\d\+)")
 _STRAY_SUM = re.compile(r"(?<![0-9])&|&(?![0-9])")
 _DASH = re.compile(r"(?<!\S)-(?!\S)")
-
-
-def _encoding(start: bytes) -> str:
-    for mark, encoding in _BYTE_ORDER_MARKS:
-        if start.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero byte that goes with each ASCII character.
-    even, odd = start[0:400:2], start[1:400:2]
-    if 2 * odd.count(0) > len(odd) and 8 * even.count(0) < len(even):
-        return "utf-16-le"
-    if 2 * even.count(0) > len(even) and 8 * odd.count(0) < len(odd):
-        return "utf-16-be"
-    return "utf-8-sig"
-
-
-def decode_pieces(pieces: Iterable[bytes]) -> Iterator[str]:
-    """Text from bytes that arrive in pieces, each as soon as it is there."""
-    rest = iter(pieces)
-    start = b""
-    for piece in rest:
-        start += piece
-        if len(start) >= 4 or (len(start) >= 2 and start.isascii() and 0 not in start):
-            break
-    encoding = _encoding(start)
-    errors = "surrogateescape" if encoding == "utf-8-sig" else "replace"
-    decoder = codecs.getincrementaldecoder(encoding)(errors)
-    for piece in chain([start], filter(None, rest), [b""]):
-        text = decoder.decode(piece, final=not piece)
-        yield text if text.isascii() else text.translate(_LEGACY)
-
-
-def decode_text(data: bytes) -> str:
-    """The text of a file in UTF-8, UTF-16, UTF-32 or a legacy code page.
-
-    >>> decode_text("1 0 1".encode("utf-16"))
-    '1 0 1'
-    """
-    return "".join(decode_pieces([data]))
-
-
-def has_control_characters(text: str) -> bool:
-    """Whether `text` holds what no text file does."""
-    return _CONTROL.search(text) is not None
-
-
-def is_text(start: bytes) -> bool:
-    """Whether a file that starts with these bytes is text, rather than raw numbers."""
-    text = decode_text(start[:4096])
-    # A few floats may lack a control character by chance, but they also lack digits and blanks.
-    foreign = sum(not character.isascii() for character in text)
-    plain = sum(character in "0123456789 \t\r\n" for character in text)
-    return not has_control_characters(text) and (foreign <= 2 * plain or text.endswith("\n"))
-
-
-@dataclass(frozen=True)
-class Lines:
-    """The numbers of a text. Lines without any are left out."""
-
-    values: NDArray[np.float64]
-    lengths: NDArray[np.int64]
-    """How many of the values each line holds."""
-    numbers: NDArray[np.int64]
-    """Where each line is in the file, counting from 1."""
-    joined: NDArray[np.bool_]
-    """Which values are added to the one before, as the second of `329&215` is."""
-
-    def __len__(self) -> int:
-        return len(self.lengths)
-
-    def __getitem__(self, lines: slice) -> Self:
-        first, last, _ = lines.indices(len(self))
-        span = slice(self.lengths[:first].sum(), self.lengths[:last].sum())
-        return type(self)(
-            self.values[span], self.lengths[lines], self.numbers[lines], self.joined[span]
-        )
-
-    @classmethod
-    def concatenate(cls, parts: list[Self]) -> Self:
-        """The lines of all parts."""
-        names = (field.name for field in fields(cls))
-        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
-
-    def owners(self) -> NDArray[np.int32]:
-        """For each value, the index of its line."""
-        return np.repeat(np.arange(len(self), dtype=np.int32), self.lengths)
-
-    def line_of(self, index: int | np.integer) -> int:
-        """The number of the line that holds the value at `index`."""
-        return int(self.numbers[np.searchsorted(np.cumsum(self.lengths), index, side="right")])
-
-    def refuse(self, wrong: NDArray[np.bool_], complaint: str) -> None:
-        """Raise for the first value that is `wrong`. The complaint follows the value."""
-        if wrong.any():
-            index = wrong.argmax()
-            raise LdpcError(f"line {self.line_of(index)}: {self.values[index]:.12g} {complaint}")
-
-    def require_length(self, length: int, reason: str) -> None:
-        """Raise for the first line that doesn't hold `length` values."""
-        if (wrong := self.lengths != length).any():
-            line = wrong.argmax()
-            raise LdpcError(f"line {self.numbers[line]} has {self.lengths[line]} values, {reason}")
-
-    def integers(self, *, sums: bool = False) -> NDArray[np.int64]:
-        """The values, which must be whole numbers."""
-        self.refuse(self.values != np.rint(self.values), "is not a whole number.")
-        self.refuse(np.abs(self.values) > 2.0**53, "is too large.")
-        if not sums:
-            self.refuse(self.joined, "is part of a sum, which only a quasi-cyclic table may hold.")
-        return self.values.astype(np.int64)
-
-    def starts_with_numbering(self) -> bool:
-        """Whether the first line only counts the columns, as the header that pandas writes does."""
-        first = self[:1].values
-        counted = first - np.arange(len(first))
-        return len(first) > 2 and bool((counted == 0).all() or (counted == 1).all())
-
-    def is_numbered(self) -> bool:
-        """Whether the first values only count the lines, as the index that pandas writes does."""
-        with np.errstate(invalid="ignore"):
-            return bool(
-                (np.diff(self.values[np.cumsum(self.lengths) - self.lengths]) == 1).all()
-            ) and bool((self.lengths > 1).all())
-
-    def without_first_column(self) -> Self:
-        """The lines without their first values."""
-        firsts = np.cumsum(self.lengths) - self.lengths
-        values, joined = np.delete(self.values, firsts), np.delete(self.joined, firsts)
-        return type(self)(values, self.lengths - 1, self.numbers, joined)
 
 
 class Tokeniser:
@@ -356,25 +218,3 @@ def _warn_if_shuffled(header: str, number: int) -> None:
             "order in which they stand.",
             stacklevel=2,
         )
-
-
-def format_lines(values: NDArray[np.integer], lengths: Iterable[int]) -> Iterator[bytes]:
-    """Lines of whole numbers, with `lengths` of the values on each."""
-    start = 0
-    for length in lengths:
-        yield (b"%d " * (length - 1) + b"%d\n") % tuple(values[start : start + length].tolist())
-        start += length
-
-
-def format_bits(bits: NDArray[np.integer], separator: str = "") -> bytes:
-    """A line of 0s and 1s for each row of `bits`.
-
-    >>> format_bits(np.array([[1, 0], [0, 1]]), ",")
-    b'1,0\\n0,1\\n'
-    """
-    step = 1 + len(separator)
-    width = bits.shape[1] * step
-    text = np.full((len(bits), width + (not separator)), ord(separator or " "), np.uint8)
-    text[:, :width:step] = bits + ord("0")
-    text[:, -1:] = ord("\n")
-    return text.tobytes()

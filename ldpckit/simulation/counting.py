@@ -60,7 +60,7 @@ def rows_that_differ(a: NDArray[np.uint8], b: NDArray[np.uint8]) -> NDArray[np.i
     touched = np.zeros(len(a), np.bool_)
     touched[starts // n] = touched[(starts + 7) // n] = True
     rows = np.flatnonzero(touched)
-    return rows[(a[rows] != b[rows]).any(axis=1)]
+    return rows.compress((a[rows] != b[rows]).any(axis=1))
 
 
 def _more_likely(

@@ -16,7 +16,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 
 from ldpckit.errors import LdpcError
-from ldpckit.formats.text import decode_text
+from ldpckit.formats.encoding import decode_text
 from ldpckit.simulation.channel_names import channel_from_name, channel_name, level_of
 from ldpckit.simulation.point import Counts, Point, Setup, counts_of, make_point, setup_of
 

@@ -45,8 +45,8 @@ def tune(
     `objective` is "ber" for wrong code bits or "fer" for wrong frames. `options` are `Decoder`'s,
     and the weights are fitted to them: to `max_iter` above all.
 
-    The logarithm of a weight is linear in the check's degree and in its count of shortest cycles.
-    Those three parameters are fitted by Nelder and Mead's method, all trials on the same noise.
+    The logarithm of a weight is linear in those of the check's degree and count of shortest cycles.
+    The three parameters are fitted by Nelder and Mead's method, all trials on the same noise.
     Unless the result then beats BP on fresh frames, beyond sampling error, every weight is 1.
 
     It takes from seconds to a minute. Pick a channel on which BP loses one frame in 10 to 1,000.

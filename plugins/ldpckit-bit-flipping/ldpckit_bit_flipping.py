@@ -24,7 +24,8 @@ class BitFlipping:
         self, llr: NDArray[np.float32], syndrome: NDArray[np.uint8] | None = None
     ) -> ldpckit.DecodeResult:
         bits = (llr < 0).astype(np.uint8)
-        unmet = ((self.H @ bits.T).T + (0 if syndrome is None else syndrome)) % 2
+        parities = np.asarray(self.H @ bits.T).T % 2
+        unmet = parities if syndrome is None else parities ^ syndrome
         # In units of the frame's mean size, so that a bit weighs about as much as a check.
         typical = np.where(np.isinf(llr), 0, abs(llr)).mean(axis=1, keepdims=True, dtype=float)
         support = abs(llr) / np.where(typical > 0, typical, 1)

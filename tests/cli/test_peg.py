@@ -40,7 +40,9 @@ def test_a_larger_k_is_told(cli, tmp_path):
         (("--degrees", "3:1,3:1"), "twice"),
         (("--degrees", "2:0.4,3:0.5"), "sum to 0.9"),
         (("--format", "npz"), "add --output"),
-        (("--output", "missing/code.alist"), "cannot write"),
+        # The path is looked at before the design, which would refuse this degree.
+        (("--output", "missing/code.alist", "--degrees", "99"), "cannot write"),
+        (("--output", "code.doc", "--degrees", "99"), "cannot tell what to write"),
     ],
 )
 def test_bad_options_leave_nothing(cli, tmp_path, monkeypatch, arguments, words):

@@ -4,7 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ldpckit import LdpcError
-from ldpckit.formats.text import Lines, Tokeniser, decode_pieces, decode_text
+from ldpckit.formats.encoding import decode_pieces, decode_text
+from ldpckit.formats.lines import Lines
+from ldpckit.formats.text import Tokeniser
 
 TABLE = [[1.5, -2.25, 3.0], [-0.5, 4.0, 0.001]]
 CLEAN = "1.5 -2.25 3\n-0.5 4 1e-3\n"

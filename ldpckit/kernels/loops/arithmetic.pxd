@@ -32,13 +32,14 @@ cdef extern from "simd/lanes.hpp" nogil:
     vec minimum(vec size, vec other)
     vec maximum(vec size, vec other)
     vec scaled(vec size, vec factor)
-    vec minus_size(vec size, vec offset)  # may fall below 0 in float32
+    vec minus_size(vec size, vec offset)  # never below 0
     vec pick_if_equal(vec a, vec b, vec equal, vec other)
     vec sign_product(vec a, vec b)
-    vec message_of(vec size, vec sign)  # a size below 0 counts as 0
+    vec with_sign(vec size, vec sign)
 
     # In float32 alone.
     vec multiply_add(vec a, vec b, vec c)
+    vec positive_part_with_sign(vec x, vec sign)
     vec magnitude_up_to(vec x, vec limit)
     vec rough_quotient(vec a, vec b, float shift, vec* rest)
     const int SIDE_BY_SIDE  # the most vectors that the next two take

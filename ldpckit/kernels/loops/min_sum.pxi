@@ -22,3 +22,7 @@ cdef inline void message_sizes(
     for_others = corrected(sweep, least)
     for k in range(degree):
         size[k] = pick_if_equal(size[k], least, for_least, for_others)
+
+
+cdef inline vec message_of(vec size, vec sign) noexcept nogil:
+    return with_sign(size, sign)

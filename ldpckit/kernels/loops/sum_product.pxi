@@ -79,3 +79,7 @@ cdef inline void message_sizes(
     for k in range(degree // SIDE_BY_SIDE):
         log_plus(size + k * SIDE_BY_SIDE, rest + k * SIDE_BY_SIDE, SIDE_BY_SIDE)
     log_plus(size + degree - odd, rest + degree - odd, odd)
+
+
+cdef inline vec message_of(vec size, vec sign) noexcept nogil:
+    return positive_part_with_sign(size, sign)  # the margin can take a size below 0

@@ -133,8 +133,6 @@ INLINE value plus_weighed(value belief, value message, value weight) {
     return plus(belief, (value)(message < 0 ? -size : size));
 }
 
-INLINE vec message_of(vec size, vec sign) { return with_sign(size, sign); }
-
 INLINE vec exchange(vec belief, vec old_message, vec new_message, vec weight) {
     return plus(minus(belief, weighed(old_message, weight)), weighed(new_message, weight));
 }

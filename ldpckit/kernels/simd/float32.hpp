@@ -20,7 +20,7 @@ INLINE vec pick_if_equal(vec a, vec b, vec equal, vec other) { return a == b ? e
 template <class T>
 INLINE T plus(T belief, T message) { return belief + message; }
 INLINE vec minus(vec belief, vec message) { return belief - message; }
-INLINE vec minus_size(vec size, vec offset) { return size - offset; }
+INLINE vec minus_size(vec size, vec offset) { return maximum(size - offset, vec{}); }
 INLINE vec scaled(vec size, vec factor) { return size * factor; }
 INLINE value plus_weighed(value belief, value message, value weight) {
     return VECTOR_BYTES > 16 ? __builtin_fmaf(weight, message, belief) : weight * message + belief;
@@ -33,12 +33,14 @@ INLINE vec plus_weighed(vec belief, vec message, vec weight) {
 INLINE vec pick(vec mask, vec set, vec clear) {
     return _mm512_mask_mov_ps(clear, _mm512_movepi32_mask((raw_bits)mask), set);
 }
-INLINE vec message_of(vec size, vec sign) {
+INLINE vec positive_part_with_sign(vec size, vec sign) {
     return _mm512_range_ps((vec)((int32s)sign & SIGN_BIT), size, 0b0001);  // max, first one's sign
 }
 #else
 INLINE vec pick(vec mask, vec set, vec clear) { return (int32s)mask < 0 ? set : clear; }
-INLINE vec message_of(vec size, vec sign) { return with_sign(maximum(size, vec{}), sign); }
+INLINE vec positive_part_with_sign(vec size, vec sign) {
+    return with_sign(maximum(size, vec{}), sign);
+}
 #endif
 
 INLINE vec exchange(vec belief, vec old_message, vec new_message, vec weight) {
