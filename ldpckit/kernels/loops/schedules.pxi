@@ -2,7 +2,6 @@
 
 cdef enum:
     LARGEST_UNROLLED = 8
-    UPCOMING_PER_CHECK = 32  # bytes, so a sweep at rate 1/2 fetches four frames of float32
 
 
 cdef inline void visit(
@@ -63,7 +62,8 @@ cdef inline void visit_all(
     cdef int check, degree
     for check in range(first, end):
         degree = sweep.start[check + 1] - sweep.start[check]
-        prefetch_for_later(sweep.upcoming + <size_t>check * UPCOMING_PER_CHECK)
+        # At rate 1/2, this many bytes a check add up to four or eight frames of float32.
+        prefetch_for_later(sweep.upcoming + <size_t>check * max(32, LANES))
         if degree == 6:
             visit(&sweep, check, 6, registers, layered, weighted)
         elif degree == 7:
