@@ -15,6 +15,9 @@ from ldpckit.simulation import drawing
 
 FIGURE = Path(__file__).parents[2] / "docs/figures/choosing.png"
 ALGOS = ["bp", "bp:schedule=layered", "ensemble", "bp:schedule=layered,osd=2", "ensemble:osd=2"]
+# OSD on every frame, which only a very short code can afford.
+ALGOS_OF = {"bch:63:45": [*ALGOS, "bp:max_iter=0,osd=2"]}
+LEGEND = [*ALGOS_OF["bch:63:45"], "maximum-likelihood lower bound"]
 FIRST_LEVELS = {"bch:63:45": 3.5, "ccsds:128:1/2": 2.0, "wimax:576:1/2": 1.5}
 STEPS = {"bch:63:45": 0.5, "ccsds:128:1/2": 0.5, "wimax:576:1/2": 0.25}
 TARGET = 1e-4
@@ -22,7 +25,7 @@ TARGET = 1e-4
 
 def curves_of(name, folder):
     """Each decoder's points, up to its first below the target."""
-    code, curves = ldpckit.load_code(name), {algo: [] for algo in ALGOS}
+    code, curves = ldpckit.load_code(name), {algo: [] for algo in ALGOS_OF.get(name, ALGOS)}
     out, level = folder / f"{name.split(':')[0]}.csv", FIRST_LEVELS[name]
     while algos := [a for a, points in curves.items() if not points or points[-1].fer >= TARGET]:
         channel = ldpckit.AWGN(level)
@@ -42,9 +45,9 @@ def level_at_target(points):
 def draw(axes, name, curves):
     for index, points in enumerate(curves.values()):
         drawing.draw_curve(axes, [p.channel.ebn0_db for p in points], points, "fer", index)
-    bound = [p for p in curves[ALGOS[-1]] if p.ml_errors]
+    bound = [p for p in [*curves.values()][-1] if p.ml_errors]
     levels, rates = [p.channel.ebn0_db for p in bound], [p.ml_errors / p.frames for p in bound]
-    axes.plot(levels, rates, **drawing.line_style(len(ALGOS)))
+    axes.plot(levels, rates, **drawing.line_style(len(LEGEND) - 1))
     axes.set(title=name, xlabel="Eb/N0 (dB)", yscale="log", ylim=(1e-6, 1))
 
 
@@ -65,7 +68,7 @@ def main():
         for axes, (name, curves) in zip(panels, results.items(), strict=True):
             draw(axes, name, curves)
         panels[0].set_ylabel("Frame error rate")
-        drawing.add_legend(figure, [*ALGOS, "maximum-likelihood lower bound"])
+        drawing.add_legend(figure, LEGEND)
 
 
 if __name__ == "__main__":
