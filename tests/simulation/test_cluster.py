@@ -6,12 +6,14 @@ import signal
 import socket
 import sys
 import threading
+from contextlib import suppress
 
 import numpy as np
 import pytest
 
 import ldpckit
 from ldpckit import AWGN, LdpcError, simulate
+from ldpckit.simulation.frames import block_size
 from ldpckit.simulation.simulate import Simulation
 from tests.simulation.running import SLUGGISH_PLUGIN, install_plugin, started
 
@@ -101,20 +103,28 @@ def test_a_module_that_the_workers_lack_is_named(client, code, tmp_path, monkeyp
 
 
 def test_losing_a_worker_halfway_changes_no_count(client, code, tmp_path):
-    arguments = code, ["bp", "vfap"], [AWGN(2), AWGN(3)]
-    goal = {"min_errors": 10**6, "max_frames": 4000, "seed": 5}
-    simulation = Simulation(*arguments, {}, **goal)
-    process_ids = client.run(os.getpid)
-    killed = []
+    tester, blocks, grave = os.getpid(), tmp_path / "blocks", tmp_path / "grave"
 
-    def kill_a_busy_worker(points):
-        busy = [address for address, tasks in client.processing().items() if tasks]
-        if busy and not killed and any(point.frames for point in points):
-            killed.append(sum(point.frames for point in points))
-            os.kill(process_ids[busy[0]], signal.SIGKILL)
+    class Deadly:
+        """Kills the first worker that sends a block once 8 of the 16 have been sent."""
 
-    points = simulation.run(client=client, out=tmp_path / "run.csv", watch=kill_a_busy_worker)
-    assert 0 < killed[0] < 16_000
+        def transmit(self, bits, *, rate, rng):
+            if os.getpid() != tester:
+                with blocks.open("a") as tally:
+                    tally.write("|")
+                if blocks.stat().st_size > 8:
+                    with suppress(FileExistsError):
+                        grave.touch(exist_ok=False)
+                        os.kill(os.getpid(), signal.SIGKILL)
+            return AWGN(2.5).transmit(bits, rate=rate, rng=rng)
+
+        def __repr__(self):
+            return "Deadly()"
+
+    arguments = code, ["bp", "vfap"], [Deadly()]
+    goal = {"min_errors": 10**6, "max_frames": 16 * block_size(code.n), "seed": 5}
+    points = simulate(*arguments, client=client, out=tmp_path / "run.csv", **goal)
+    assert grave.exists()
     assert points == simulate(*arguments, **goal)
 
 
