@@ -1,5 +1,9 @@
 # The min-sum check rule: |Λ| = max(scale * min |Ψ| - offset, 0), the minimum over the other edges.
 
+cdef enum:
+    WEIGHTS_TAKE_TIME = 1  # so there are loops without them
+
+
 cdef inline vec corrected(const Sweep* sweep, vec size) noexcept nogil:
     if sweep.scaling or not FIXED_POINT:
         size = scaled(size, sweep.scale)

@@ -79,8 +79,7 @@ cdef inline void visit_all(
 
 
 cdef void sweep_checks(const Sweep* sweep, int first, int end) noexcept nogil:
-    # Weights are all but free in float32. Only fixed point gains from leaving out those of 1.
-    if FIXED_POINT and not sweep.weighted:
+    if WEIGHTS_TAKE_TIME and not sweep.weighted:
         if sweep.layered:
             visit_all(sweep, first, end, True, False)
         else:

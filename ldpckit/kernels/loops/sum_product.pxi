@@ -10,6 +10,7 @@ cdef enum:
     # A + B can double with each input, so float32 holds this many, and more need rescaling.
     SAFE_DEGREE = 120
     RESCALE_EVERY = 32
+    WEIGHTS_TAKE_TIME = 0  # next to the rest
 
 
 cdef struct Fold:
