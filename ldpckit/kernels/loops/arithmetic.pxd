@@ -22,6 +22,7 @@ cdef extern from "simd/lanes.hpp" nogil:
     vec plus(vec belief, vec message)
     value plus_one "plus"(value belief, value message)
     vec minus(vec belief, vec message)
+    vec minus_masked(vec belief, vec message, vec mask)
     vec plus_weighed(vec belief, vec message, vec weight)
     value plus_weighed_one "plus_weighed"(value belief, value message, value weight)
     # belief - weight * old_message + weight * new_message

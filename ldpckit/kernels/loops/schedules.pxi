@@ -28,7 +28,7 @@ cdef inline void visit(
         belief = sweep.beliefs + column[k]
         if layered:
             old[k] = masked(message[k], sweep.keep)
-            psi[k] = minus(belief[0], old[k])  # eq. 17
+            psi[k] = minus_masked(belief[0], message[k], sweep.keep)  # eq. 17
         else:  # the same, but the b of a new frame is still in `channel` alone
             psi[k] = pick(sweep.keep, minus(belief[0], message[k]), sweep.channel[column[k]])
         sign = sign_product(sign, psi[k])

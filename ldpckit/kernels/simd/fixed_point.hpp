@@ -68,17 +68,24 @@ INLINE vec minus_size(vec size, vec offset) { return maximum(size, offset) - off
 // fully taken out again, which flips good bits and gives an error floor.
 #if VECTOR_BYTES == 64
 #if VALUE_BITS == 8
-#define IS_OPEN(belief) _mm512_cmplt_epu8_mask((raw_bits)magnitude(belief), (raw_bits)splat(CERTAIN))
+#define IS_LESS _mm512_mask_cmplt_epu8_mask
+#define LANES_OF _mm512_movepi8_mask
 #else
-#define IS_OPEN(belief) _mm512_cmplt_epu16_mask((raw_bits)magnitude(belief), (raw_bits)splat(CERTAIN))
+#define IS_LESS _mm512_mask_cmplt_epu16_mask
+#define LANES_OF _mm512_movepi16_mask
 #endif
+#define IS_OPEN(belief, among) IS_LESS(among, (raw_bits)magnitude(belief), (raw_bits)splat(CERTAIN))
 INLINE vec plus(vec belief, vec message) {
     raw_bits b = (raw_bits)belief;
-    return (vec)FOR_VALUES(mask_adds)(b, IS_OPEN(belief), b, (raw_bits)message);
+    return (vec)FOR_VALUES(mask_adds)(b, IS_OPEN(belief, -1), b, (raw_bits)message);
 }
 INLINE vec minus(vec belief, vec message) {
     raw_bits b = (raw_bits)belief;
-    return (vec)FOR_VALUES(mask_subs)(b, IS_OPEN(belief), b, (raw_bits)message);
+    return (vec)FOR_VALUES(mask_subs)(b, IS_OPEN(belief, -1), b, (raw_bits)message);
+}
+INLINE vec minus_masked(vec belief, vec message, vec mask) {
+    raw_bits b = (raw_bits)belief, m = (raw_bits)message;
+    return (vec)FOR_VALUES(mask_subs)(b, IS_OPEN(belief, LANES_OF((raw_bits)mask)), b, m);
 }
 #else
 INLINE vec unless_certain(vec belief, vec message) {
@@ -91,6 +98,7 @@ INLINE vec plus(vec belief, vec message) {
 INLINE vec minus(vec belief, vec message) {
     return saturating_sub(belief, unless_certain(belief, message));
 }
+INLINE vec minus_masked(vec belief, vec message, vec mask) { return minus(belief, message & mask); }
 #endif
 
 INLINE int clipped(int x, int limit) {

@@ -33,11 +33,15 @@ INLINE vec plus_weighed(vec belief, vec message, vec weight) {
 INLINE vec pick(vec mask, vec set, vec clear) {
     return _mm512_mask_mov_ps(clear, _mm512_movepi32_mask((raw_bits)mask), set);
 }
+INLINE vec minus_masked(vec belief, vec message, vec mask) {
+    return pick(mask, belief - message, belief);
+}
 INLINE vec positive_part_with_sign(vec size, vec sign) {
     return _mm512_range_ps((vec)((int32s)sign & SIGN_BIT), size, 0b0001);  // max, first one's sign
 }
 #else
 INLINE vec pick(vec mask, vec set, vec clear) { return (int32s)mask < 0 ? set : clear; }
+INLINE vec minus_masked(vec belief, vec message, vec mask) { return belief - masked(message, mask); }
 INLINE vec positive_part_with_sign(vec size, vec sign) {
     return with_sign(maximum(size, vec{}), sign);
 }
