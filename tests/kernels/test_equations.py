@@ -64,6 +64,16 @@ def test_sum_product_is_exact_for_large_messages():
     np.testing.assert_allclose(beliefs([[1, 1, 1]], llr, 1)[:, 2], llr[:, 2] + extrinsic, atol=1e-4)
 
 
+@pytest.mark.parametrize("degree", [2, 3, 6, 9, 30, 130])
+def test_an_erased_input_makes_a_check_s_other_messages_exactly_zero(degree):
+    rng = np.random.default_rng(degree)
+    frames = 600_000 // degree
+    llr = rng.normal(0, 1, (frames, degree)) * rng.choice([0.1, 2, 10, 40], (frames, 1))
+    erased = rng.random(llr.shape).argsort(axis=1) < 2
+    llr[erased] = 0
+    assert not beliefs(np.ones((1, degree)), llr, 1)[erased].any()
+
+
 def test_bp_on_a_tree_gives_the_exact_marginals():
     H = np.array([[1, 1, 1, 0, 0, 0, 0, 0], [0, 0, 1, 1, 1, 1, 0, 0], [0, 0, 0, 0, 0, 1, 1, 1]])
     llr = np.random.default_rng(0).normal(0, 2, (20, 8))
