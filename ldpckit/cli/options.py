@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -48,6 +49,11 @@ _DECODER_FLAGS: dict[str, tuple[Any, str, str]] = {
     "osd": (int, "none", "Order (0 to 3) of ordered-statistics decoding for frames that fail."),
     "threads": (int, "all cores", "Threads that share the frames."),
 }
+
+
+def code_name(code: str) -> str:
+    """What a stored file calls `--code`: a matrix file goes by its name, without its folder."""
+    return Path(code).name if Path(code).is_file() else code
 
 
 def with_decoder_flags(*, omit: tuple[str, ...] = ()) -> Callable[[Callable[..., None]], Any]:

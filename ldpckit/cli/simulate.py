@@ -82,7 +82,7 @@ def simulate(
             min_errors=min_errors,
             max_frames=max_frames,
             seed=seed,
-            code_name=Path(code).name if Path(code).is_file() else code,
+            code_name=options.code_name(code),
         )
     console.note(f"{code}: n = {loaded.n}, k = {loaded.k}, on {type(channels[0]).__name__}")
     try:

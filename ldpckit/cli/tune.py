@@ -61,7 +61,7 @@ def tune(
         rivals = {algo: Decoder(loaded, algo, **settings) for algo in against or ["bp", "vfap"]}
         weights = tuning.tune(loaded, link, objective=objective, seed=seed, **decoder_options)
         fitted_to = {
-            "code": Path(code).name if Path(code).is_file() else code,
+            "code": options.code_name(code),
             "channel": channel_name(link),
             "objective": objective,
             "seed": seed,

@@ -24,7 +24,7 @@ def as_llr(llr: ArrayLike, n: int, own_type: np.dtype[Any]) -> NDArray[Any]:
         raise _wrong_length(array.shape, n)
 
     quantised = own_type.kind == "i" and array.dtype.name == own_type.name
-    if not quantised and _holds_only_bits(array):
+    if not quantised and holds_only_bits(array):
         raise LdpcError(
             "the input holds only 0 and 1: these are bits, not LLRs. A positive LLR means 0, so "
             "for bits that were flipped with probability p, pass (1 - 2 * bits) * log((1 - p) / p) "
@@ -48,7 +48,8 @@ def _wrong_length(shape: tuple[int, ...], n: int) -> LdpcError:
     return LdpcError(f"llr has {found}, but the code's frame length is n = {n}.{hint}")
 
 
-def _holds_only_bits(array: NDArray[Any]) -> bool:
+def holds_only_bits(array: NDArray[Any]) -> bool:
+    """Whether it holds both 0 and 1, and nothing else."""
     if array.size == 0 or array.item(0) not in (0, 1):
         return False
     # Nearly all LLRs show themselves within the first frame.

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ldpckit.errors import LdpcError
 from ldpckit.formats.atomic import replacing
+from ldpckit.formats.binary import reading
 from ldpckit.formats.encoding import decode_text
 from ldpckit.formats.limits import MAX_ROWS
 
@@ -38,13 +39,8 @@ def write_weights(path: str | os.PathLike[str], stored: StoredWeights) -> None:
 
 
 def read_weights(path: str | os.PathLike[str]) -> StoredWeights:
-    try:
-        with open(path, "rb") as file:
-            return parse_weights(file.read(_MOST_BYTES))
-    except OSError as error:
-        raise LdpcError(f"cannot read {os.fspath(path)}: {error.strerror}.") from error
-    except ValueError as error:
-        raise LdpcError(f"{os.fspath(path)}: {error}") from None
+    with reading(path), open(path, "rb") as file:
+        return parse_weights(file.read(_MOST_BYTES))
 
 
 def parse_weights(data: bytes) -> StoredWeights:

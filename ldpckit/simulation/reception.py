@@ -9,6 +9,7 @@ import numpy as np
 
 from ldpckit import progress
 from ldpckit.decoding.decoder import Decoder
+from ldpckit.decoding.inputs import holds_only_bits
 from ldpckit.decoding.result import DecodeResult
 from ldpckit.errors import LdpcError, real_number
 from ldpckit.formats.frames import Batch, Frames
@@ -111,15 +112,9 @@ def decode_frames(
 def _not_bits(batch: Batch, reception: Reception, frames: Frames) -> Batch:
     # Only Decoder knows whether 0s and 1s of an integer type are its kernel's own LLRs.
     unchanged = reception == Reception() and batch.dtype in (np.int8, np.int16)
-    if reception.crossover is None and not unchanged and _are_bits(batch):
+    if reception.crossover is None and not unchanged and holds_only_bits(batch):
         raise _bits_refusal(frames)
     return batch
-
-
-def _are_bits(batch: Batch) -> bool:
-    return all(((part == 0) | (part == 1)).all() for part in (batch[0], batch)) and bool(
-        batch.any() and not batch.all()
-    )
 
 
 def _bits_refusal(frames: Frames) -> LdpcError:
@@ -186,7 +181,7 @@ class _SignCheck:
             return
         opposite = Tally()
         for llr, syndrome in samples:
-            if not _are_bits(flipped := _negated(llr)):
+            if not holds_only_bits(flipped := _negated(llr)):
                 opposite.add(self._decoder.decode(flipped, syndrome=syndrome))
         if opposite.converged >= needed:
             warnings.warn(

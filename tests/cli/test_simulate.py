@@ -43,16 +43,10 @@ def test_the_table_has_a_bound_where_no_error_was_seen(cli):
     assert re.search(r"7 +1,000 +0 +0 +< 3.7e-3", outcome.out)
 
 
-def test_names_stay_text_in_the_table_the_file_and_the_plot(cli, tmp_path):
+def test_names_stay_text_in_the_table_the_file_and_the_plot(cli, register, tmp_path):
     pytest.importorskip("matplotlib")
     names = ["=1+1", "[red]x", "$a_$", "_hidden"]
-
-    class Plugin:
-        @ldpckit.hookimpl
-        def ldpckit_reweighting_rules(self):
-            return dict.fromkeys(names, lambda code: np.ones(code.H.shape[0]))
-
-    ldpckit.register(Plugin())
+    register(rules=dict.fromkeys(names, lambda code: np.ones(code.H.shape[0])))
     out, figure = tmp_path / "run.csv", tmp_path / "run.svg"
     algos = [f"--algo={name}" for name in names]
     table = cli("simulate", *algos, "--ebn0=1", "--max-frames=20", "--out", out).out

@@ -52,15 +52,6 @@ def code():
     return ldpckit.load_code("peg500-regular")
 
 
-def register_decoder(name, factory):
-    class Plugin:
-        @ldpckit.hookimpl
-        def ldpckit_decoders(self):
-            return {name: factory}
-
-    ldpckit.register(Plugin())
-
-
 def test_an_installed_plugin_runs_through_the_command(client, plugin_folder, tmp_path):
     arguments = "simulate", "--algo=sluggish", "--algo=bp", "--ebn0=2,9", "--max-frames=3000"
     for name, where in (("far", ["--scheduler", client.scheduler.address]), ("near", [])):
@@ -71,33 +62,28 @@ def test_an_installed_plugin_runs_through_the_command(client, plugin_folder, tmp
     assert (len(far), far) == (4, near)
 
 
-def test_what_a_notebook_defines_travels_to_the_workers(client, code):
-    class Plugin:
-        @ldpckit.hookimpl
-        def ldpckit_reweighting_rules(self):
-            return {"travelling-rule": lambda code: np.linspace(0.8, 1, code.H.shape[0])}
-
+def test_what_a_notebook_defines_travels_to_the_workers(client, code, register):
     class Attenuated:
         def transmit(self, bits, *, rate, rng):
             return 0.9 * AWGN(2).transmit(bits, rate=rate, rng=rng)
 
-    ldpckit.register(Plugin())
-    register_decoder("travelling-decoder", lambda code: ldpckit.Decoder(code, max_iter=4))
+    register(rules={"travelling-rule": lambda code: np.linspace(0.8, 1, code.H.shape[0])})
+    register(decoders={"travelling-decoder": lambda code: ldpckit.Decoder(code, max_iter=4)})
     arguments = code, ["travelling-rule", "travelling-decoder"], [Attenuated()]
     assert simulate(*arguments, client=client) == simulate(*arguments)
 
 
-def test_a_decoder_that_cannot_travel_says_why(client, code):
+def test_a_decoder_that_cannot_travel_says_why(client, code, register):
     lock = threading.Lock()
-    register_decoder("holds-a-lock", lambda code: lock and ldpckit.Decoder(code))
+    register(decoders={"holds-a-lock": lambda code: lock and ldpckit.Decoder(code)})
     with pytest.raises(LdpcError, match=r"cannot be sent to the cluster.*lock"):
         simulate(code, "holds-a-lock", AWGN(1), client=client)
 
 
-def test_a_module_that_the_workers_lack_is_named(client, code, tmp_path, monkeypatch):
+def test_a_module_that_the_workers_lack_is_named(client, code, register, tmp_path, monkeypatch):
     (tmp_path / "only_here.py").write_text(SLUGGISH_PLUGIN)
     monkeypatch.syspath_prepend(tmp_path)
-    register_decoder("only-here", importlib.import_module("only_here").Sluggish)
+    register(decoders={"only-here": importlib.import_module("only_here").Sluggish})
     with pytest.raises(LdpcError, match=r"only_here.*Install"):
         simulate(code, "only-here", AWGN(1), client=client)
 

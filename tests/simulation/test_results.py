@@ -93,15 +93,9 @@ def test_a_goal_already_met_changes_nothing(code, out):
     assert (again, out.read_bytes()) == (points, before)
 
 
-def test_whatever_decides_the_counts_starts_a_row_of_its_own(code, out, monkeypatch):
+def test_whatever_decides_the_counts_starts_a_row_of_its_own(code, out, register, monkeypatch):
     weight = [0.9]
-
-    class Plugin:
-        @ldpckit.hookimpl
-        def ldpckit_reweighting_rules(self):
-            return {"being-edited": lambda code: np.full(code.H.shape[0], weight[0])}
-
-    ldpckit.register(Plugin())
+    register(rules={"being-edited": lambda code: np.full(code.H.shape[0], weight[0])})
     usual = {"code": code, "algos": "being-edited", "channels": AWGN(2), "max_frames": 50}
     changes = [
         {},

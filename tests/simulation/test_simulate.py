@@ -159,7 +159,7 @@ def test_neither_timing_nor_order_moves_the_end_of_a_point(random, min_errors, m
         assert track.counts[:2] == (end, flags[:end].sum())
 
 
-def test_registered_plugins_run_in_parallel_and_cannot_spoil_the_frames(code):
+def test_registered_plugins_run_in_parallel_and_cannot_spoil_the_frames(code, register):
     class Vandal:
         def __init__(self, code):
             pass
@@ -171,12 +171,7 @@ def test_registered_plugins_run_in_parallel_and_cannot_spoil_the_frames(code):
             nothing = np.zeros(len(llr), int)
             return ldpckit.DecodeResult(bits=bits, iterations=nothing, converged=nothing > 0)
 
-    class Plugin:
-        @ldpckit.hookimpl
-        def ldpckit_decoders(self):
-            return {"vandal": Vandal}
-
-    ldpckit.register(Plugin())
+    register(decoders={"vandal": Vandal})
     vandal, plain = simulate(code, ["vandal", "bp:max_iter=0"], AWGN(11.0), workers=3)
     assert (vandal.frames, vandal.bit_errors) == (plain.frames, plain.bit_errors)
 
