@@ -33,21 +33,19 @@ def _option(name: str, default: object) -> str:
 
 
 def _facts(algorithm: Algorithm) -> dict[str, object]:
-    plain_types = bool | int | float | str | None
     options = algorithm.options
     return {
         "name": algorithm.name,
         "kind": algorithm.kind,
         "package": algorithm.package,
         "version": algorithm.version,
-        "options": {
-            name: None
-            if value is REQUIRED
-            else value
-            if isinstance(value, plain_types)
-            else repr(value)
-            for name, value in options.items()
-        },
+        "options": {name: _json_default(value) for name, value in options.items()},
         "required": [name for name, value in options.items() if value is REQUIRED],
         "help": algorithm.help,
     }
+
+
+def _json_default(default: object) -> object:
+    if default is REQUIRED:
+        return None
+    return default if isinstance(default, bool | int | float | str | None) else repr(default)

@@ -1,5 +1,7 @@
 """Between the bits that are sent and the columns of H."""
 
+from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -7,6 +9,8 @@ from numpy.typing import NDArray
 
 from ldpckit.code.code import Code
 from ldpckit.errors import LdpcError
+
+Runs = list[tuple[Any, Any]]
 
 
 class ColumnMap:
@@ -19,23 +23,24 @@ class ColumnMap:
         self.is_identity = len(self._shortened) == 0 and np.array_equal(
             self._sent, np.arange(self._columns)
         )
-        # Round r holds the bits that are the r-th copy of their column.
+
+    @cached_property
+    def _rounds(self) -> list[Runs]:
+        """Round r takes the bits that are the r-th copy of their column to that column."""
         order = np.argsort(self._sent, kind="stable")
         copy = np.arange(len(order)) - np.searchsorted(self._sent[order], self._sent[order])
-        self._rounds = np.split(
-            order[np.argsort(copy, kind="stable")], np.cumsum(np.bincount(copy))
-        )
+        rounds = np.split(order[np.argsort(copy, kind="stable")], np.cumsum(np.bincount(copy))[:-1])
+        return [_runs(bits, self._sent[bits]) for bits in rounds]
 
     def to_columns(self, llr: NDArray[np.float32]) -> NDArray[np.float32]:
         """0 for a punctured column, the sum for a repeated one, and +inf for a shortened one."""
         full = np.zeros((len(llr), self._columns), np.float32)
-        first, *repeats, _ = self._rounds
-        for source, target in _runs(first, self._sent[first]):
+        first, *repeats = self._rounds
+        for source, target in first:
             full[:, target] = llr[:, source]
         with np.errstate(over="ignore", invalid="ignore"):
-            for bits in repeats:
-                for source, target in _runs(bits, self._sent[bits]):
-                    full[:, target] += llr[:, source]
+            for source, target in chain(*repeats):
+                full[:, target] += llr[:, source]
         full[:, self._shortened] = np.inf
         if repeats and np.isnan(full).any():
             frame, column = np.argwhere(np.isnan(full))[0]
@@ -57,7 +62,7 @@ def take_columns(rows: NDArray[Any], columns: NDArray[np.intp]) -> NDArray[Any]:
     return taken
 
 
-def _runs(source: NDArray[np.intp], target: NDArray[np.intp]) -> list[tuple[Any, Any]]:
+def _runs(source: NDArray[np.intp], target: NDArray[np.intp]) -> Runs:
     """Two index arrays as a few pairs of slices if they allow it, which copy ten times faster."""
     breaks = np.flatnonzero((np.diff(source) != 1) | (np.diff(target) != 1)) + 1
     if len(breaks) >= len(source) // 32:

@@ -45,7 +45,7 @@ class Decoder:
     threads=None
         All cores, for batches that are big enough to gain.
 
-    Time is proportional to the ones of H and the iterations. Batches of some hundreds of frames
+    Time is proportional to the ones of H and the iterations. Batches of thousands of frames
     are the fastest, and a frame's result is the same in any batch.
 
     >>> hamming = Code([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])

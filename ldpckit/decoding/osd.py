@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -62,9 +63,15 @@ class Ranking:
     """Gives the beliefs by which OSD ranks the bits, for frames that `engine` failed on."""
 
     def __init__(self, engine: Engine) -> None:
-        iterations = min(RANKING_ITERATIONS, engine.settings.max_iter)
-        settings = replace(engine.settings, max_iter=iterations, early_stop=False)
-        self._engine = Engine(engine.graph, settings, engine.threads)
+        self._failing = engine
+
+    @cached_property
+    def _engine(self) -> Engine:
+        # It has tables as long as the graph's, and most decoders never rank.
+        failing = self._failing
+        iterations = min(RANKING_ITERATIONS, failing.settings.max_iter)
+        settings = replace(failing.settings, max_iter=iterations, early_stop=False)
+        return Engine(failing.graph, settings, failing.threads)
 
     def of(self, llr: Floats, weights: Weights, syndrome: Bits | None) -> Floats:
         if self._engine.settings.max_iter == 0:

@@ -19,7 +19,7 @@ from ldpckit.kernels.settings import SETTING_NAMES, Settings
 from ldpckit.kernels.threads import thread_count
 
 # Every decoder takes these, and no decision depends on them.
-_RUNNING = {"threads": None, "soft_output": True}
+_RUNNING = ("threads", "soft_output")
 _OF_EVERY_RULE = (*SETTING_NAMES, "weights", "osd")
 
 
