@@ -17,6 +17,7 @@ TOP_DOWN = [
     "tuning",
     "simulation",
     "analysis",
+    "recordings",
     "link",
     "algorithms",
     "decoding",

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpckit import Code, Decoder, DecodeResult, OrderedStatistics, real_number, whole_number
-from ldpckit.algorithms.contest import Bits, Contest, Floats
+from ldpckit.algorithms.candidates import Bits, Contest, Floats
 
 Weights = NDArray[np.float64]
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ldpckit import Code, Decoder, DecodeResult, OrderedStatistics, real_number, whole_number
-from ldpckit.algorithms.contest import Bits, Contest, Floats
+from ldpckit.algorithms.candidates import Bits, Contest, Floats
 
 # These were chosen on circuits of bivariate bicycle and surface codes.
 _FIRST_SCALE, _RANKING_SCALE = 0.9, 0.8

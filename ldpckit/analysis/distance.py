@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpckit import progress
-from ldpckit.analysis.proofs import Prover
-from ldpckit.analysis.search import Search
+from ldpckit.analysis.brouwer_zimmermann import Prover
+from ldpckit.analysis.stern import Search
 from ldpckit.code.code import Code
 from ldpckit.code.subcode import Subcode
 from ldpckit.code.transport import require_code

@@ -10,7 +10,7 @@ from ldpckit import progress
 from ldpckit.analysis.capacity import Floats, noise_at_capacity
 from ldpckit.analysis.density import DensityEvolution
 from ldpckit.analysis.ensembles import Degrees, Protograph, design_rate, ensemble_of
-from ldpckit.analysis.transfer import InformationTransfer
+from ldpckit.analysis.pexit import InformationTransfer
 from ldpckit.errors import LdpcError, unknown
 
 Evolution = DensityEvolution | InformationTransfer

@@ -35,8 +35,8 @@ from ldpckit.formats.frames.reading import read_vector
 from ldpckit.formats.frames.source import STANDARD_STREAM, FrameFile
 from ldpckit.formats.weights import is_weights_file
 from ldpckit.link.modulation import NAMES, Modulation
-from ldpckit.link.reception import Reception, sigma_of
-from ldpckit.link.recordings import Emit, Tally, decode_files
+from ldpckit.recordings.decoding import Emit, Tally, decode_files
+from ldpckit.recordings.reception import Reception, sigma_of
 from ldpckit.simulation.trial import DEFAULT_EBN0_DB, DEFAULT_FRAMES, run_trial, trial_channel
 
 _VALUES = "What FILE holds, if not LLRs that are positive for 0"

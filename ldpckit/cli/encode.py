@@ -24,7 +24,7 @@ from ldpckit.cli.output.console import note, progress_bars
 from ldpckit.errors import LdpcError
 from ldpckit.formats.frames.source import STANDARD_STREAM, FrameFile
 from ldpckit.link.modulation import NAMES, Modulation
-from ldpckit.link.recordings import encode_file
+from ldpckit.recordings.decoding import encode_file
 
 
 def encode(

@@ -12,7 +12,7 @@ from ldpckit.code import checking
 from ldpckit.code.code import Code
 from ldpckit.code.transport import require_code
 from ldpckit.decoding import inputs
-from ldpckit.decoding.matching import Matcher
+from ldpckit.decoding.box_and_match import Matcher
 from ldpckit.errors import LdpcError, whole_number
 from ldpckit.kernels.engine import Engine, Weights
 from ldpckit.kernels.graph import Graph

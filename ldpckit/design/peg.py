@@ -12,8 +12,8 @@ from ldpckit import progress
 from ldpckit.code.code import Code
 from ldpckit.cycles.counting import count_cycles
 from ldpckit.design._peg import Growth
+from ldpckit.design.check_regularity import Levelling
 from ldpckit.design.ensembles import edge_shares
-from ldpckit.design.levelling import Levelling
 from ldpckit.errors import LdpcError, true_or_false, unknown, whole_number
 from ldpckit.formats.limits import MAX_COLUMNS, MAX_ONES, MAX_ROWS
 

@@ -1,1 +1,1 @@
-"""Channels, modulation, and the way from recorded values to LLRs."""
+"""Channels and modulation."""

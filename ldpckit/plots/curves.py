@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from ldpckit.plots.places import places_of
+from ldpckit.plots.x_axis import places_of
 from ldpckit.simulation.results.point import Point, Setup, setup_of
 
 _SETTING = re.compile(r"(\w+)=(.*?)(?= \w+=|$)")

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ldpckit import Code, LdpcError, load_code, minimum_distance, progress, quasi_cyclic
-from ldpckit.analysis import proofs
-from ldpckit.analysis.proofs import Prover
-from ldpckit.analysis.search import Search
+from ldpckit.analysis import brouwer_zimmermann
+from ldpckit.analysis.brouwer_zimmermann import Prover
+from ldpckit.analysis.stern import Search
 from ldpckit.code.subcode import Subcode
 
 seeds = st.integers(0, 2**32 - 1)
@@ -66,7 +66,7 @@ def test_each_proof_stands_without_the_search(seed, make):
         assert search.set.distance_by_syndromes() == expected
     search.collect()
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(proofs, "_MOST_CHECKS", -1)
+        patch.setattr(brouwer_zimmermann, "_MOST_CHECKS", -1)
         (prover := Prover(search, np.random.default_rng(seed))).try_within(60)
     assert (search.weight, prover.is_proved()) == (expected, True)
 
@@ -109,7 +109,7 @@ def test_the_reference_distances_are_met(reference_data, row, monkeypatch):
     code = load_code(name if ":" in name else reference_data / "matrices" / name)
     # A clock that moves on with each look makes the work the same on every machine.
     monkeypatch.setattr("ldpckit.analysis.distance.monotonic", itertools.count().__next__)
-    monkeypatch.setattr(proofs, "_STEPS_A_SECOND", 0)
+    monkeypatch.setattr(brouwer_zimmermann, "_STEPS_A_SECOND", 0)
     found = minimum_distance(code, seconds=400 if distance > 20 else 150)
     assert found.distance == distance
     assert_words_are_real(code, found)

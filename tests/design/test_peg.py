@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 
 from ldpckit import Code, LdpcError, count_cycles, peg, progress
-from ldpckit.design.levelling import Levelling
+from ldpckit.design.check_regularity import Levelling
 from ldpckit.formats.limits import MAX_COLUMNS
 
 module = importlib.import_module("ldpckit.design.peg")

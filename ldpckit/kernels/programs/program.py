@@ -8,8 +8,8 @@ from ldpckit.code.structure import Structure
 from ldpckit.kernels import _driver
 from ldpckit.kernels.graph import Graph
 from ldpckit.kernels.programs.bundles import Bundles, Indices, bundle, numbered
-from ldpckit.kernels.programs.cells import Cells, Layout, flooding_layout, layered_layout
-from ldpckit.kernels.programs.moves import Mover, Steps, Table
+from ldpckit.kernels.programs.lane_moves import Mover, Steps, Table
+from ldpckit.kernels.programs.memory_layout import Cells, Layout, flooding_layout, layered_layout
 
 # What is moved for one step stays in the nearest cache, and a failed test ends soon.
 _OPERANDS_A_STEP = 256

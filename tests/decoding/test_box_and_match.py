@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ldpckit import Code, LdpcError, OrderedStatistics, load_code
-from ldpckit.decoding.matching import likeliest_patterns
+from ldpckit.decoding.box_and_match import likeliest_patterns
 from tests import references
 from tests.frames import frame_errors, noisy_frames
 

@@ -19,9 +19,9 @@ from ldpckit.formats.frames.batches import Batch
 from ldpckit.formats.frames.reading import BITS_NOT_LLRS, Frames, open_frames
 from ldpckit.formats.frames.source import FrameFile
 from ldpckit.formats.frames.writing import frame_writer, report_writer
-from ldpckit.link.diagnosis import SignCheck, likely_causes, warn_if_unsigned
 from ldpckit.link.modulation import Modulation, frame_symbols, symbol_count
-from ldpckit.link.reception import Reception
+from ldpckit.recordings.diagnosis import SignCheck, likely_causes, warn_if_unsigned
+from ldpckit.recordings.reception import Reception
 
 
 class Emit(StrEnum):

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ldpckit.analysis.capacity import Floats
-from ldpckit.analysis.search import Search
+from ldpckit.analysis.stern import Search
 
 _MOST_SETS = 64
 _MOST_FLIPS = 64

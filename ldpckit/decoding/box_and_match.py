@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ldpckit.code.code import Code
 from ldpckit.errors import whole_number
 from ldpckit.kernels.graph import Graph
-from ldpckit.kernels.osd import _matching
+from ldpckit.kernels.osd import _box_and_match
 from ldpckit.kernels.threads import run_together
 
 Floats = NDArray[np.float32]
@@ -63,7 +63,7 @@ class Matcher:
         """(2, frames, columns). `llr` must be finite."""
         if syndrome is None:
             syndrome = np.zeros((len(llr), self._graph.checks), np.uint8)
-        batch = _matching.Batch(
+        batch = _box_and_match.Batch(
             self._graph,
             likeliest_patterns(self._budget, self._places, self._first_rank),
             self._window,

@@ -7,7 +7,7 @@ from ldpckit.decoding.inputs import holds_only_bits
 from ldpckit.decoding.result import DecodeResult
 from ldpckit.formats.frames.batches import Batch
 from ldpckit.formats.frames.reading import Frames
-from ldpckit.link.reception import Reception, as_soft_bits, negated
+from ldpckit.recordings.reception import Reception, as_soft_bits, negated
 
 _FRAMES_TO_TEST_THE_SIGN = 16
 _CLEAR_GAIN = 0.25
