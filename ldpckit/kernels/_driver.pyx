@@ -20,24 +20,6 @@ from ldpckit.kernels.job cimport (
 cnp.import_array()
 
 
-cdef extern from *:
-    """
-    #if defined(__x86_64__)
-    #define CPU_HAS(feature) __builtin_cpu_supports(feature)
-    #else
-    #define CPU_HAS(feature) 0
-    #endif
-    #define HAS_AVX2 (CPU_HAS("avx2") && CPU_HAS("fma") && CPU_HAS("bmi") && CPU_HAS("bmi2"))
-    #define HAS_AVX512 \\
-        (HAS_AVX2 && CPU_HAS("avx512bw") && CPU_HAS("avx512dq") && CPU_HAS("avx512vl"))
-    """
-    const bint HAS_AVX2, HAS_AVX512
-
-
-def cpu_features():
-    return {"avx512": HAS_AVX512, "avx2": HAS_AVX2, "baseline": True}
-
-
 def lanes_of(capsule):
     return (<Loops*>PyCapsule_GetPointer(capsule, "ldpckit.loops")).lanes
 
