@@ -1,17 +1,20 @@
 """Builds the compiled modules. docs/architecture.md describes the switches."""
 
 import os
-import platform
-import sysconfig
+import shlex
+import sys
 from pathlib import Path
 
 import numpy
 from Cython.Build import cythonize
 from setuptools import Extension, setup
-from setuptools.command.build_ext import build_ext
+
+sys.path.insert(0, str(Path(__file__).parent))  # pip doesn't put it there
+from toolchain import INSTRUCTION_SETS, LOOP_FLAGS, Build
 
 CHECKED = os.environ.get("LDPCKIT_CHECKED") == "1"
-ONLY = os.environ.get("LDPCKIT_BUILD_ONLY", "")
+ONLY = os.environ.get("LDPCKIT_BUILD_ONLY", "").split(",")
+LAST_FLAGS = shlex.split(os.environ.get("LDPCKIT_BUILD_FLAGS", ""))
 
 KERNELS = Path("ldpckit/kernels")
 GENERATED = Path("build", "checked" if CHECKED else "generated")
@@ -22,26 +25,6 @@ LINK_FLAGS = []
 if CHECKED:
     LINK_FLAGS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
     FLAGS += ["-O1", "-g", "-fno-omit-frame-pointer", "-fno-wrapv", *LINK_FLAGS]
-
-# A check of constant degree must be inlined and unrolled to stay in registers.
-LOOP_FLAGS = [
-    "-std=c++17",
-    "-DCYTHON_INLINE=inline __attribute__((always_inline))",
-    "--param=max-completely-peeled-insns=2000",
-    "--param=ira-max-loops-num=1000",  # or only 100 loops of a sweep get their own registers
-    "-funroll-loops",
-    "-fno-tree-ter",  # keeps gcc from putting interleaved chains back one after another
-    "-Wno-uninitialized",  # gcc 12 says so of its own intrinsics
-]
-
-AVX2 = ["-mavx2", "-mfma", "-mbmi", "-mbmi2", "-mpopcnt"]
-AVX512 = [*AVX2, "-mavx512f", "-mavx512bw", "-mavx512dq", "-mavx512vl"]
-INSTRUCTION_SETS = {"baseline": []}
-TARGET = os.environ.get("ARCHFLAGS") or sysconfig.get_platform()
-if "x86_64" in TARGET and platform.system() != "Darwin":
-    # The generic tuning would split unaligned 256-bit moves in two.
-    INSTRUCTION_SETS["avx2"] = [*AVX2, "-mtune=skylake"]
-    INSTRUCTION_SETS["avx512"] = [*AVX512, "-mtune=skylake-avx512", "-mprefer-vector-width=512"]
 
 
 def message_loops(rule, value_bits):
@@ -63,7 +46,7 @@ def extension(name, source, flags=(), **settings):
     return Extension(
         name,
         [str(source)],
-        extra_compile_args=[*FLAGS, *flags],
+        extra_compile_args=[*FLAGS, *flags, *LAST_FLAGS],
         extra_link_args=LINK_FLAGS,
         **settings,
     )
@@ -72,9 +55,9 @@ def extension(name, source, flags=(), **settings):
 def kernel_build(name, parts, flags):
     source = Path("build", "sources", f"{name}.pyx")
     text = "".join(f'include "{KERNELS.as_posix()}/loops/{part}.pxi"\n' for part in parts)
-    if not source.exists() or source.read_text() != text:
+    if not source.exists() or source.read_text("utf-8") != text:
         source.parent.mkdir(parents=True, exist_ok=True)
-        source.write_text(text)
+        source.write_text(text, "utf-8")
     return extension(
         f"ldpckit.kernels.builds.{name}",
         source,
@@ -98,17 +81,11 @@ def extensions():
             yield kernel_build(f"{isa}_{variant}", parts, [*isa_flags, *flags])
 
 
-class ParallelBuild(build_ext):
-    def finalize_options(self):
-        super().finalize_options()
-        self.parallel = self.parallel or os.cpu_count()
-        self.force = self.force or CHECKED
-
-
 setup(
-    cmdclass={"build_ext": ParallelBuild},
+    cmdclass={"build_ext": Build},
+    options={"build_ext": {"force": CHECKED}},
     ext_modules=cythonize(
-        [module for module in extensions() if ONLY in module.name],
+        [module for module in extensions() if any(text in module.name for text in ONLY)],
         build_dir=str(GENERATED),
         include_path=["."],
         compiler_directives={
