@@ -5,7 +5,7 @@ import os
 from typing import Any
 
 from ldpckit.code.code import Code
-from ldpckit.code.transport import TransportBlock
+from ldpckit.code.concatenated import AnyCode
 from ldpckit.errors import LdpcError
 from ldpckit.formats.matrices.files import read_matrix
 
@@ -51,7 +51,7 @@ def load_code(
         raise LdpcError(f"{os.fspath(source)}: {error}") from None
 
 
-def _built_in(name: str) -> Code | TransportBlock | None:
+def _built_in(name: str) -> AnyCode | None:
     from ldpckit.catalogue.paper import PAPER_CODES, paper_code
     from ldpckit.catalogue.standards import standard_code
 

@@ -7,6 +7,7 @@ import typer
 from ldpckit.catalogue.loading import load_code
 from ldpckit.cli.flags.options import FormatOption, LiftingOption, VariableOption
 from ldpckit.cli.output.console import note, progress_bars
+from ldpckit.code.concatenated import require_code
 
 
 def convert(
@@ -32,6 +33,7 @@ def convert(
     """Write a code's matrix in another format."""
     with progress_bars():
         code = load_code(source, format=format, lifting=lifting, variable=variable)
+    require_code(code, "convert")
     code.save(target, format=to)
     rows, columns = code.H.shape
     note(f"Wrote {target}: {rows:,} rows, {columns:,} columns, {code.H.nnz:,} ones.")

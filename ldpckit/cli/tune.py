@@ -14,7 +14,7 @@ from ldpckit.cli.flags import options
 from ldpckit.cli.output import console
 from ldpckit.cli.output.columns import in_blocks
 from ldpckit.cli.output.summary import Rows, print_rows, weight_rows
-from ldpckit.code.transport import require_code
+from ldpckit.code.concatenated import require_code
 from ldpckit.decoding.decoder import Decoder
 from ldpckit.decoding.plugins import spec
 from ldpckit.decoding.reweighting import Reweighting, is_one_row_of_weights

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpckit.code import _crc
-
-Bits = NDArray[np.uint8]
+from ldpckit.code.concatenated import Bits
 
 
 class Crc:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from ldpckit import progress
 from ldpckit.code.code import Code
-from ldpckit.code.transport import require_code
+from ldpckit.code.concatenated import require_code
 from ldpckit.cycles._walks import Walker
 from ldpckit.cycles.graph import CoreGraph
 from ldpckit.errors import LdpcError, whole_number

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ldpckit.code.code import Code
-from ldpckit.code.transport import TransportBlock, needs_one_matrix
+from ldpckit.code.concatenated import AnyCode, ConcatenatedCode, needs_one_matrix
 from ldpckit.decoding.codewords import Codewords
+from ldpckit.decoding.concatenated import Payloads, resolve_blocks
 from ldpckit.decoding.recipe import Recipe, resolve
 from ldpckit.decoding.result import DecodeResult
 from ldpckit.decoding.reweighting import Reweighting
-from ldpckit.decoding.transport import Payloads, resolve_blocks
 
 DEFAULT_ALGORITHM = "bp"
 
@@ -59,15 +59,13 @@ class Decoder:
     (array([1, 0, 1, 1], dtype=uint8), True)
     """
 
-    def __init__(
-        self, code: Code | TransportBlock, algo: str = DEFAULT_ALGORITHM, **options: Any
-    ) -> None:
+    def __init__(self, code: AnyCode, algo: str = DEFAULT_ALGORITHM, **options: Any) -> None:
         self.__setstate__((code, recipe_for(code, algo, options)))
 
-    def __getstate__(self) -> tuple[Code | TransportBlock, Recipe]:
+    def __getstate__(self) -> tuple[AnyCode, Recipe]:
         return self._code, self._recipe
 
-    def __setstate__(self, state: tuple[Code | TransportBlock, Recipe]) -> None:
+    def __setstate__(self, state: tuple[AnyCode, Recipe]) -> None:
         self._code, self._recipe = code, recipe = state
         inner = Codewords(code, recipe) if isinstance(code, Code) else Payloads(code, recipe)
         self._decode = inner.decode
@@ -91,7 +89,7 @@ class Decoder:
         if self._recipe.weights is None:
             return None
         first, *others = self._recipe.reweightings
-        if isinstance(self._code, TransportBlock) and any(other != first for other in others):
+        if not isinstance(self._code, Code) and any(other != first for other in others):
             raise needs_one_matrix(self._code, "a Reweighting that differs between blocks")
         return first
 
@@ -111,14 +109,14 @@ class Decoder:
         return f"<Decoder: {self._recipe.name} for {self._code!r}>"
 
 
-def recipe_for(code: Code | TransportBlock, algo: str, options: Mapping[str, Any]) -> Recipe:
+def recipe_for(code: AnyCode, algo: str, options: Mapping[str, Any]) -> Recipe:
     """Check a decoder's name and options, and run its rule on each distinct H."""
-    if isinstance(code, TransportBlock):
+    if isinstance(code, ConcatenatedCode):
         return resolve_blocks(code, algo, options)
     return resolve(code, algo, options)
 
 
-def decoder_from(code: Code | TransportBlock, recipe: Recipe) -> Decoder:
+def decoder_from(code: AnyCode, recipe: Recipe) -> Decoder:
     """The decoder of a recipe that was resolved for this code, here or in another process."""
     decoder = Decoder.__new__(Decoder)
     decoder.__setstate__((code, recipe))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpckit.code.code import Code
-from ldpckit.code.transport import require_code
+from ldpckit.code.concatenated import require_code
 from ldpckit.decoding.algorithm import REQUIRED, Algorithm, takes_any_keyword
 from ldpckit.decoding.inputs import as_weights
 from ldpckit.decoding.osd import checked_order

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpckit.code.code import Code
-from ldpckit.code.transport import TransportBlock
+from ldpckit.code.concatenated import AnyCode
 from ldpckit.decoding.result import DecodeResult
 from ldpckit.simulation.frames import Frames
 from ldpckit.simulation.results.point import Counts
@@ -13,7 +13,7 @@ from ldpckit.simulation.results.point import Counts
 class ErrorCounter:
     """Counts errors on one code. A frame that came out right costs one comparison."""
 
-    def __init__(self, code: Code | TransportBlock) -> None:
+    def __init__(self, code: AnyCode) -> None:
         self._code = code
         self._message_places = _message_places(code) if isinstance(code, Code) else None
 

@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ldpckit.code.code import Code
-from ldpckit.code.transport import TransportBlock
+from ldpckit.code.concatenated import AnyCode
 from ldpckit.link.channel_names import seed_name
 from ldpckit.link.channels import transmit_into
 
@@ -47,7 +46,7 @@ def channel_seed(seed: int, channel: object) -> str:
 
 
 def make_blocks(
-    code: Code | TransportBlock,
+    code: AnyCode,
     channel: Any,
     seed: str,
     numbers: Sequence[int],

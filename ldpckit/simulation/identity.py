@@ -5,8 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from ldpckit.code.code import Code
-from ldpckit.code.transport import TransportBlock
+from ldpckit.code.concatenated import AnyCode
 from ldpckit.decoding.recipe import Recipe
 from ldpckit.errors import LdpcError
 from ldpckit.link.channel_names import level_of, name_is_faithful
@@ -28,7 +27,7 @@ def require_lasting_names(channels: Iterable[object]) -> None:
 
 
 def make_setup(
-    code: Code | TransportBlock, recipe: Recipe, channel: object, seed: int, code_name: str | None
+    code: AnyCode, recipe: Recipe, channel: object, seed: int, code_name: str | None
 ) -> Setup:
     """All that decides the counts of `recipe` on `channel`."""
     identity = {

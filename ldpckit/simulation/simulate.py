@@ -13,7 +13,7 @@ import numpy as np
 
 from ldpckit import progress
 from ldpckit.code.code import Code
-from ldpckit.code.transport import TransportBlock, require_code
+from ldpckit.code.concatenated import AnyCode, require_code
 from ldpckit.decoding.decoder import recipe_for
 from ldpckit.decoding.recipe import Recipe
 from ldpckit.errors import LdpcError, whole_number
@@ -35,7 +35,7 @@ _KERNEL_LANES = 64
 
 
 def simulate(
-    code: Code | TransportBlock,
+    code: AnyCode,
     algos: str | Iterable[str],
     channels: Any,
     *,
@@ -79,7 +79,7 @@ class Simulation:
 
     def __init__(
         self,
-        code: Code | TransportBlock,
+        code: AnyCode,
         algos: str | Iterable[str],
         channels: Any,
         options: Mapping[str, Any],
@@ -89,7 +89,7 @@ class Simulation:
         seed: int,
         code_name: str | None = None,
     ) -> None:
-        if not isinstance(code, Code | TransportBlock):
+        if not isinstance(code, AnyCode):
             raise LdpcError(f"code must be a Code, as load_code gives, not {code!r}.")
         self._goal = Goal(
             whole_number("min_errors", min_errors, 1),
@@ -228,7 +228,7 @@ class Simulation:
         return Inline(self._job) if count == 1 else Threads(self._job, count)
 
 
-def _fewest_frames(code: Code | TransportBlock, recipe: Recipe) -> int:
+def _fewest_frames(code: AnyCode, recipe: Recipe) -> int:
     # A plugin's own decoder may take seconds for one frame.
     if recipe.weights is None:
         return 1

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpckit.code.code import Code
-from ldpckit.code.transport import require_code
+from ldpckit.code.concatenated import require_code
 from ldpckit.decoding.decoder import Decoder, recipe_for
 from ldpckit.decoding.reweighting import Reweighting
 from ldpckit.errors import LdpcError, true_or_false, unknown, whole_number

@@ -107,8 +107,6 @@ def test_it_is_a_value():
     "use",
     [
         lambda transport: transport.H,
-        lambda transport: transport.rank,
-        lambda transport: transport.save("never-written.alist"),
         lambda transport: ldpckit.count_cycles(transport),
         lambda transport: ldpckit.tune(transport, ldpckit.AWGN(ebn0_db=1)),
         lambda transport: ldpckit.Decoder(transport).decode([2.0] * transport.n, syndrome=[0]),

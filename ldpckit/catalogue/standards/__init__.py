@@ -7,7 +7,7 @@ from ldpckit.catalogue.standards import fixed
 from ldpckit.catalogue.standards.bch import bch
 from ldpckit.catalogue.standards.nr import nr, nr_transport
 from ldpckit.code.code import Code
-from ldpckit.code.transport import TransportBlock
+from ldpckit.code.concatenated import AnyCode
 from ldpckit.errors import LdpcError
 
 
@@ -77,7 +77,7 @@ _FIXED = {
     "ar4ja": fixed.ar4ja,
     "dvbs2": fixed.dvbs2,
 }
-_OPEN_ENDED: dict[str, Callable[[str], Code | TransportBlock]] = {
+_OPEN_ENDED: dict[str, Callable[[str], AnyCode]] = {
     "nr": nr,
     "nr-tb": nr_transport,
     "bch": bch,
@@ -89,7 +89,7 @@ def standard_names() -> list[str]:
     return [f"{family}:{key}" for family in _FIXED for key in fixed.keys(family)]
 
 
-def standard_code(name: str) -> Code | TransportBlock | None:
+def standard_code(name: str) -> AnyCode | None:
     """The code of this name, in either case, or None if it starts with no family's name.
 
     >>> standard_code("wifi:648:5/6").k

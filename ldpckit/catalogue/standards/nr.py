@@ -12,8 +12,9 @@ from ldpckit.catalogue.standards.lifting import blocks
 from ldpckit.catalogue.standards.nr_names import Name, parse
 from ldpckit.catalogue.standards.tables import tables
 from ldpckit.code.code import Code
+from ldpckit.code.concatenated import Run
 from ldpckit.code.crc import CRC16
-from ldpckit.code.transport import Run, TransportBlock, segmentation
+from ldpckit.code.transport import TransportBlock, segmentation
 from ldpckit.design.permutations import Integers, circulants, lift
 from ldpckit.errors import LdpcError, whole_number
 from ldpckit.formats.limits import MAX_COLUMNS

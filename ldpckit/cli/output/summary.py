@@ -8,8 +8,7 @@ from rich.console import Console
 from rich.table import Table
 
 from ldpckit.cli.output.console import plain
-from ldpckit.code.code import Code
-from ldpckit.code.transport import TransportBlock, layout_of
+from ldpckit.code.concatenated import AnyCode, ConcatenatedCode, layout_of, outer_code_of
 from ldpckit.cycles.counting import CycleCounts
 from ldpckit.errors import LdpcError
 
@@ -18,10 +17,10 @@ Rows = list[tuple[str, str]]
 _MOST_VALUES_LISTED = 6
 
 
-def code_facts(code: Code | TransportBlock) -> dict[str, Any]:
+def code_facts(code: AnyCode) -> dict[str, Any]:
     """A code's sizes and degrees. If its rank is out of reach, `rank_error` says why."""
-    if isinstance(code, TransportBlock):
-        return _transport_facts(code)
+    if isinstance(code, ConcatenatedCode):
+        return _concatenated_facts(code)
     rows, columns = code.H.shape
     dimension: dict[str, Any]
     try:
@@ -45,10 +44,10 @@ def code_facts(code: Code | TransportBlock) -> dict[str, Any]:
     }
 
 
-def code_rows(code: Code | TransportBlock) -> Rows:
+def code_rows(code: AnyCode) -> Rows:
     """A code's size, rank, rate, lifting and degrees."""
-    if isinstance(code, TransportBlock):
-        return _transport_rows(code)
+    if isinstance(code, ConcatenatedCode):
+        return _concatenated_rows(code)
     facts = code_facts(code)
     size = f"n = {code.n:,}"
     matrix = "{rows:,} by {columns:,}, {ones:,} ones".format_map(facts)
@@ -107,27 +106,26 @@ def print_rows(console: Console, rows: Rows) -> None:
     console.print(table)
 
 
-def _transport_facts(transport: TransportBlock) -> dict[str, Any]:
-    layout = layout_of(transport)
+def _concatenated_facts(code: ConcatenatedCode) -> dict[str, Any]:
+    layout = layout_of(code)
     return {
-        "n": transport.n,
-        "k": transport.k,
-        "rate": transport.rate,
-        "crc_bits": layout.crc.length,
+        "n": code.n,
+        "k": code.k,
+        "rate": code.rate,
+        **outer_code_of(code).facts,
         "blocks": layout.count,
         "block_codes": [
             {"code": run.name, "blocks": run.size, **code_facts(run.code)} for run in layout.runs
         ],
-        "fingerprint": transport.fingerprint,
+        "fingerprint": code.fingerprint,
     }
 
 
-def _transport_rows(transport: TransportBlock) -> Rows:
-    layout = layout_of(transport)
-    each = ", and 24 bits on each code block" if layout.count > 1 else ""
+def _concatenated_rows(code: ConcatenatedCode) -> Rows:
+    layout = layout_of(code)
     return [
-        ("Size", f"n = {transport.n:,}, k = {transport.k:,}, rate {transport.rate:.4g}"),
-        ("CRC", f"{layout.crc.length} bits on the payload{each}"),
+        ("Size", f"n = {code.n:,}, k = {code.k:,}, rate {code.rate:.4g}"),
+        outer_code_of(code).description,
         ("Code blocks", " and ".join(f"{run.size:,} of {run.name}" for run in layout.runs)),
         ("Lifting", f"Z = {layout.runs[0].code.lifting:,}"),
     ]

@@ -6,8 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ldpckit.code.code import Code
-from ldpckit.code.transport import TransportBlock
+from ldpckit.code.concatenated import AnyCode
 from ldpckit.decoding.decoder import Decoder, decoder_from
 from ldpckit.decoding.recipe import Recipe
 from ldpckit.simulation.counting import ErrorCounter
@@ -25,7 +24,7 @@ MOST_KEPT = 100  # Of the wrong frames of a point.
 class Job(NamedTuple):
     """What stays the same through a simulation. Each worker is sent it once."""
 
-    code: Code | TransportBlock
+    code: AnyCode
     recipes: list[Recipe]
     channels: list[Any]
     seeds: list[str]  # One for each channel.

@@ -1,4 +1,4 @@
-"""Decoding transport blocks: their code blocks in batches, and then the CRCs."""
+"""Decoding a concatenated code: its code blocks in batches, and then the outer code."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -10,8 +10,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from ldpckit.code import checking
 from ldpckit.code.code import Code
-from ldpckit.code.crc import CRC24B, Bits
-from ldpckit.code.transport import Layout, TransportBlock, layout_of, needs_one_matrix
+from ldpckit.code.concatenated import (
+    Bits,
+    ConcatenatedCode,
+    Layout,
+    OuterResult,
+    layout_of,
+    needs_one_matrix,
+    outer_code_of,
+)
 from ldpckit.decoding import inputs
 from ldpckit.decoding.codewords import Codewords
 from ldpckit.decoding.recipe import Recipe, resolve
@@ -19,35 +26,35 @@ from ldpckit.decoding.result import DecodeResult
 from ldpckit.errors import LdpcError
 
 
-def resolve_blocks(transport: TransportBlock, algo: str, options: Mapping[str, Any]) -> Recipe:
+def resolve_blocks(code: ConcatenatedCode, algo: str, options: Mapping[str, Any]) -> Recipe:
     """One recipe for all the blocks, with the weights of their distinct codes end to end."""
-    recipes = [resolve(run.code, algo, options) for run in layout_of(transport).runs]
+    recipes = [resolve(run.code, algo, options) for run in layout_of(code).runs]
     weights = [recipe.weights for recipe in recipes if recipe.weights is not None]
     tables = tuple(table for recipe in recipes for table in recipe.tables)
     return replace(recipes[0], weights=np.concatenate(weights) if weights else None, tables=tables)
 
 
 class Payloads:
-    """What `Decoder` does for a `TransportBlock`."""
+    """What `Decoder` does for a `ConcatenatedCode`."""
 
-    def __init__(self, transport: TransportBlock, recipe: Recipe) -> None:
-        self._transport, self._layout = transport, layout_of(transport)
+    def __init__(self, code: ConcatenatedCode, recipe: Recipe) -> None:
+        self._code, self._layout, self._outer = code, layout_of(code), outer_code_of(code)
         self._decoders = []
         start = 0
         for number, run in enumerate(self._layout.runs):
             stop = start + run.code.H.shape[0]
             weights = None if recipe.weights is None else recipe.weights[start:stop]
             own = replace(recipe, weights=weights, tables=recipe.tables[number : number + 1])
-            self._decoders.append(_Blocks(run.code, own, self._layout.share))
+            self._decoders.append(_Blocks(run.code, own, int(self._outer.guarded.max())))
             start = stop
 
     def decode(
         self, llr: ArrayLike, syndrome: ArrayLike | None = None, weights: ArrayLike | None = None
     ) -> DecodeResult:
         if syndrome is not None:
-            raise needs_one_matrix(self._transport, "a syndrome")
+            raise needs_one_matrix(self._code, "a syndrome")
         if weights is not None:
-            raise needs_one_matrix(self._transport, "a call with its own weights")
+            raise needs_one_matrix(self._code, "a call with its own weights")
         layout = self._layout
         given = checking.frames("llr", llr, layout.n, "n")
         leading = given.shape[:-1]
@@ -58,33 +65,32 @@ class Payloads:
             inputs.refuse_nan(given)  # by its place in the caller's array
             raise
 
-        shares = [result.message[..., : layout.share] for result in results]
-        failed = self._failed(parts, results)
-        # If only the payload's CRC fails, any block may be the wrong one.
-        failed[layout.crc.fails(*shares) & ~failed.any(axis=1)] = True
-        return _Result(layout, results, failed, leading)
+        outer = self._outer.decode([result.message for result in results])
+        failed = outer.failed_blocks
+        self._fail_erased(failed, parts, results)
+        # If only the check over all blocks fails, any of them may be the wrong one.
+        failed[outer.failed & ~failed.any(axis=1)] = True
+        return ConcatenatedResult(layout, results, outer, leading)
 
-    def _failed(self, parts: list[NDArray[Any]], results: list[DecodeResult]) -> NDArray[np.bool_]:
-        """(frames, blocks): whether a block fails its CRC, or has no belief in a payload bit."""
-        layout = self._layout
-        crc = CRC24B if layout.count > 1 else layout.crc
-        all_failed = np.empty((len(parts[0]), layout.count), np.bool_)
+    def _fail_erased(
+        self, all_failed: NDArray[np.bool_], parts: list[NDArray[Any]], results: list[DecodeResult]
+    ) -> None:
+        """Mark the blocks that pass the outer code only for want of beliefs."""
+        outer = self._outer
         for blocks, numbers, llr, result in zip(
-            self._decoders, layout.block_ranges, parts, results, strict=True
+            self._decoders, self._layout.block_ranges, parts, results, strict=True
         ):
-            failed, messages = all_failed[:, numbers], result.message
-            failed[:] = crc.fails(messages.reshape(-1, 1, messages.shape[2])).reshape(failed.shape)
+            failed = all_failed[:, numbers]
             # A block that converged has no belief of 0.
             if not (settled := failed | result.converged).all():
                 doubted = np.nonzero(~settled)
-                first_bits = (numbers.start + doubted[1][:, None]) * layout.share
-                is_payload = np.arange(layout.share) < layout.k - first_bits
-                failed[doubted] = (blocks.undecided(llr[doubted]) & is_payload).any(axis=1)
-        return all_failed
+                undecided = blocks.undecided(llr[doubted])
+                counts = np.arange(undecided.shape[1]) < outer.guarded[numbers][doubted[1], None]
+                failed[doubted] = (undecided & counts).sum(axis=1) > outer.tolerance
 
 
 class _Blocks:
-    """Decodes the code blocks of one code, whose first `share` columns come from the payload."""
+    """Decodes the code blocks of one code, whose first `share` columns the outer code guards."""
 
     def __init__(self, code: Code, recipe: Recipe, share: int) -> None:
         self._code, self._recipe, self._share = code, recipe, share
@@ -99,7 +105,7 @@ class _Blocks:
         codewords, added, places = self._unpunctured
         result = codewords.decode(np.pad(llr, ((0, 0), (0, added))))
         if result.llr is None:
-            # With no beliefs to go by, distrust the one word that passes every CRC.
+            # With no beliefs to go by, distrust the one word that passes every check.
             return np.broadcast_to(~result.bits.any(axis=1, keepdims=True), (len(llr), self._share))
         return np.take(result.llr == 0, places, axis=1)
 
@@ -115,17 +121,18 @@ class _Blocks:
         return Codewords(whole, soft), len(punctured), places
 
 
-class _Result(DecodeResult):
+class ConcatenatedResult(DecodeResult):
     """Joins the blocks' arrays only when they are asked for: most callers want just the payload."""
 
     def __init__(
         self,
         layout: Layout,
         results: list[DecodeResult],
-        failed: NDArray[np.bool_],
+        outer: OuterResult,
         leading: tuple[int, ...],
     ) -> None:
         self._layout, self._results, self._leading = layout, results, leading
+        self._payloads, failed = outer.payloads, outer.failed_blocks
         iterations = np.concatenate([result.iterations for result in results], axis=1)
         self.iterations = iterations.max(axis=1).reshape(leading)
         self.converged = np.reshape(~failed.any(axis=1), leading)
@@ -142,10 +149,8 @@ class _Result(DecodeResult):
 
     @cached_property
     def message(self) -> Bits:
-        layout = self._layout
-        shares = [result.message[..., : layout.share] for result in self._results]
-        whole = np.concatenate(shares, axis=1).reshape(*self._leading, layout.count * layout.share)
-        return np.ascontiguousarray(whole[..., : layout.k])
+        rows = self._payloads()
+        return rows.reshape(*self._leading, rows.shape[1])
 
     def _joined(self, parts: list[NDArray[Any]]) -> NDArray[Any]:
         return self._layout.joined(parts).reshape(*self._leading, self._layout.n)
