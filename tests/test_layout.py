@@ -1,4 +1,5 @@
 import ast
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -32,7 +33,22 @@ TOP_DOWN = [
 ]
 
 
+def imported_by_cython(text):
+    statement = r"^\s*(?:from ([\w.]+) )?c?import (\([^)]*\)|.*)"
+    for module, names in re.findall(statement, text, re.M):
+        for name in re.findall(r"([\w.*]+)(?: as \w+)?", re.sub("#.*", "", names)):
+            yield f"{module}.{name}" if module else name
+
+
+def test_cython_s_imports_are_read():
+    text = "cimport a.b as c, d\nfrom e.f cimport (\n g,  # no\n h,\n)\n  from i import *\nx = 1"
+    assert list(imported_by_cython(text)) == ["a.b", "d", "e.f.g", "e.f.h", "i.*"]
+
+
 def imported_by(path):
+    if path.suffix != ".py":
+        yield from imported_by_cython(path.read_text(encoding="utf-8"))
+        return
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, ast.ImportFrom):
             yield from (f"{node.module}.{name.name}" for name in node.names)
@@ -44,6 +60,7 @@ def imported_by(path):
 def test_imports_point_down(layer):
     allowed = set(TOP_DOWN[TOP_DOWN.index(layer) :]) - ({"algorithms"} - {layer})
     paths = [*PACKAGE.glob(f"{layer}.py"), *PACKAGE.glob(f"{layer}/**/*.py")]
+    paths += [*PACKAGE.glob(f"{layer}/**/*.pyx"), *PACKAGE.glob(f"{layer}/**/*.px[di]")]
     assert paths
     for path in paths:
         used = {name.split(".")[1] for name in imported_by(path) if name.startswith("ldpckit.")}

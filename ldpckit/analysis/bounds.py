@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ldpckit.analysis.capacity import Floats, awgn_loss
+from ldpckit.analysis.capacity import Floats, awgn_equivocation
 from ldpckit.errors import LdpcError, whole_number
 
 
@@ -29,8 +29,8 @@ def normal_approximation(n: int, k: int, ebn0_db: ArrayLike) -> Any:
     levels = _decibels(ebn0_db)
     rates = np.empty(levels.shape)
     for place, level in np.ndenumerate(levels):
-        mean_loss, variance = awgn_loss(k / n * 10 ** (level / 10))
-        margin = n * (1 - mean_loss) - k + math.log2(n) / 2
+        equivocation, variance = awgn_equivocation(k / n * 10 ** (level / 10))
+        margin = n * (1 - equivocation) - k + math.log2(n) / 2
         rates[place] = ndtr(-margin / max(math.sqrt(n * variance), 1e-150))
     return rates if rates.ndim else float(rates)
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ldpckit.analysis.capacity import Floats
-from ldpckit.analysis.stern import Search
+from ldpckit.analysis.stern import LowWeightSearch
 
 _MOST_SETS = 64
 _MOST_FLIPS = 64
@@ -14,19 +14,19 @@ _MOST_CHECKS = 27
 _STEPS_A_SECOND = 4e8
 
 
-class Prover:
+class LowerBound:
     """By a table of all syndromes if n - k is small, and otherwise as Brouwer and Zimmermann do.
 
     They try all words with up to w ones in each of some information sets. A word that is left has
     more than w in every set, which takes many ones if the sets overlap little. In a quasi-cyclic
-    code each turn of a set is tried along with it, at no cost.
+    code each cyclic shift of a set is tried along with it, at no cost.
     """
 
-    def __init__(self, search: Search, rng: np.random.Generator) -> None:
+    def __init__(self, search: LowWeightSearch, rng: np.random.Generator) -> None:
         self._search, self._rng = search, rng
         self._keys: list[Floats] = []
         self._cover = np.zeros(search.size)
-        # For the first so many sets: the most times, summed over turns, that d ones lie in them.
+        # For the first so many sets: the most times, summed over shifts, that d ones lie in them.
         self._most_hits: list[Floats] = []
         self._lower_bound = 1
 
@@ -75,8 +75,8 @@ class Prover:
         if search.z == 1:
             keys = self._rng.random(search.size) - self._cover
         else:
-            turn = self._rng.permuted(np.indices((search.size // search.z, search.z))[1], axis=1)
-            keys = self._rng.random(search.size) - self._cover - turn.ravel()
+            shift = self._rng.permuted(np.indices((search.size // search.z, search.z))[1], axis=1)
+            keys = self._rng.random(search.size) - self._cover - shift.ravel()
         free = search.choose(keys)
         self._keys.append(keys)
         self._cover += np.bincount(search.orbits[free], minlength=search.orbits.max() + 1)[

@@ -1,4 +1,4 @@
-"""What a bit loses on each channel, and the most noise that a rate allows.
+"""The capacity of each binary-input channel, and the most noise that a rate allows.
 
 A channel's noise is its p, or for AWGN it is N0/Es.
 """
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 
-def awgn_loss(esn0: float) -> tuple[float, float]:
+def awgn_equivocation(esn0: float) -> tuple[float, float]:
     """The mean and the variance of what a BPSK symbol falls short of carrying one whole bit."""
     # Equal steps converge fast on a smooth integrand, and reach the tail that rules at high SNR.
     noise = np.linspace(-30, 30, 3001)
@@ -24,10 +24,10 @@ def awgn_loss(esn0: float) -> tuple[float, float]:
 
 
 @cache
-def awgn_loss_table() -> tuple[Floats, Floats]:
-    """Values of Es/N0, and -ln of the mean loss at each. One is nearly linear in the other."""
+def awgn_equivocation_table() -> tuple[Floats, Floats]:
+    """Values of Es/N0, and -ln of the equivocation at each. One is nearly linear in the other."""
     esn0 = np.geomspace(1e-5, 40, 400)
-    return np.append(0, esn0), np.append(0, -np.log([awgn_loss(it)[0] for it in esn0]))
+    return np.append(0, esn0), np.append(0, -np.log([awgn_equivocation(it)[0] for it in esn0]))
 
 
 def bhattacharyya(channel: str, noise: float) -> float:
@@ -49,7 +49,7 @@ def noise_at_capacity(channel: str, rate: float) -> float:
         return 1 - rate
     if channel == "bsc":
         return brentq(lambda p: _entropy(p) - (1 - rate), 1e-18, 0.5, xtol=1e-18)
-    return 1 / brentq(lambda esn0: awgn_loss(esn0)[0] - (1 - rate), 0, 100, xtol=1e-18)
+    return 1 / brentq(lambda esn0: awgn_equivocation(esn0)[0] - (1 - rate), 0, 100, xtol=1e-18)
 
 
 def _entropy(p: float) -> float:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpckit import progress
-from ldpckit.analysis.brouwer_zimmermann import Prover
-from ldpckit.analysis.stern import Search
+from ldpckit.analysis.brouwer_zimmermann import LowerBound
+from ldpckit.analysis.stern import LowWeightSearch
 from ldpckit.code.code import Code
 from ldpckit.code.subcode import Subcode
 from ldpckit.code.transport import require_code
@@ -55,15 +55,15 @@ def minimum_distance(code: Code, *, seconds: float = 10, seed: int = 0) -> Dista
     def left() -> float:
         return start + seconds - monotonic()
 
-    def beat() -> None:
+    def poll() -> None:
         progress.report(_TASK, seconds - max(0, left()), seconds)
         if may_stop and left() <= 0:
             raise _OutOfTime
 
-    search = Search(code._encoded if isinstance(code, Subcode) else code, beat)
-    rng, prover_rng = np.random.default_rng(seed).spawn(2)
-    prover = Prover(search, prover_rng)
-    trials = last_news = 0
+    search = LowWeightSearch(code._encoded if isinstance(code, Subcode) else code, poll)
+    rng, bound_rng = np.random.default_rng(seed).spawn(2)
+    bound = LowerBound(search, bound_rng)
+    trials = last_new_word = 0
     planned_for = None
     with suppress(_OutOfTime):
         while True:
@@ -74,21 +74,21 @@ def minimum_distance(code: Code, *, seconds: float = 10, seed: int = 0) -> Dista
                 search.set.try_all(2)
             search.set.collide()
             if search.collect():
-                last_news = trials
+                last_new_word = trials
             # The lighter the best word, the cheaper the proof, so the search goes first.
-            settled = trials >= _LEAST_TRIALS + 2 * last_news
+            settled = trials >= _LEAST_TRIALS + 2 * last_new_word
             if planned_for != search.weight and (settled or left() < 0.9 * seconds):
                 planned_for = search.weight
-                prover.try_within(left())
-            if settled and prover.is_proved():
+                bound.try_within(left())
+            if settled and bound.is_proved():
                 break
-            beat()
+            poll()
     search.collect()
     progress.report(_TASK, seconds, seconds)
-    return Distance(search.weight, prover.is_proved(), search.words())
+    return Distance(search.weight, bound.is_proved(), search.words())
 
 
-def _draw_set(search: Search, rng: np.random.Generator, trial: int) -> None:
+def _draw_set(search: LowWeightSearch, rng: np.random.Generator, trial: int) -> None:
     # Light words keep mostly to bits of low degree, so three sets in four make those the pivots.
     bias = (2, 1, 4, 0)[trial % 4]
     search.choose(rng.exponential(size=search.size) * search.degrees.astype(float) ** bias)

@@ -1,4 +1,4 @@
-"""The two ways to describe endless codes of one kind: by their degrees, and by a protograph."""
+"""Code ensembles, described by their degree distributions or by a protograph."""
 
 from typing import Any, NamedTuple
 
@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ldpckit.analysis.capacity import Floats
 from ldpckit.code.code import Code
 from ldpckit.code.transport import TransportBlock, require_code
-from ldpckit.design.ensembles import edge_shares, punctured_columns, read_protograph
+from ldpckit.design.arguments import edge_shares, punctured_columns, read_protograph
 from ldpckit.errors import LdpcError
 
 MAX_DEGREE = 1000
@@ -105,7 +105,7 @@ def _degrees_of(code: Code) -> Degrees:
         raise LdpcError(
             f"column {degrees.argmin()} of H is in no check, so this code has no threshold."
         )
-    # The lone end of an accumulator's staircase counts for nothing in an endless code.
+    # The lone end of an accumulator's staircase counts for nothing at infinite length.
     if np.count_nonzero(degrees == 1) == 1:
         degrees = np.maximum(degrees, 2)
     uses, bits = _tally(_uses(code), degrees)

@@ -1,4 +1,4 @@
-"""A search for a code's lightest words, which keeps those that it meets."""
+"""Stern's search for a code's low-weight codewords, which keeps those that it meets."""
 
 from collections.abc import Callable
 
@@ -6,7 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import NDArray
 
-from ldpckit.analysis._words import InformationSet
+from ldpckit.analysis._information_set import InformationSet
 from ldpckit.analysis.capacity import Floats
 from ldpckit.code.code import Code
 from ldpckit.errors import LdpcError
@@ -19,14 +19,14 @@ _MOST_BYTES = 64 << 20
 _MESSAGES_TRIED = 64
 
 
-class Search:
+class LowWeightSearch:
     """Its columns are the punctured ones, and then one for each bit sent that isn't a known 0."""
 
-    def __init__(self, code: Code, beat: Callable[[], None]) -> None:
+    def __init__(self, code: Code, poll: Callable[[], None]) -> None:
         self._length = code.H.shape[1]
         sent = code.sent[~np.isin(code.sent, code.shortened)]
         punctured = np.setdiff1d(np.arange(self._length), np.append(sent, code.shortened))
-        self._source, self._hidden = np.append(punctured, sent), len(punctured)
+        self._source, self._punctured = np.append(punctured, sent), len(punctured)
         H = _with_copies(code.H, self._source)
         if H.shape[0] * H.shape[1] > MAX_ENTRIES:
             raise LdpcError(
@@ -48,16 +48,16 @@ class Search:
         weights = words[:, sent].sum(axis=1)
         self.weight = int(weights.min())
         self._keep(words[weights == self.weight])
-        self.set = InformationSet(H, self._hidden, self.weight, beat)
+        self.set = InformationSet(H, self._punctured, self.weight, poll)
 
     def choose(self, keys: Floats) -> Columns:
         """Make the columns with the highest keys the free ones, as far as H allows."""
-        hidden = np.arange(self._hidden)
-        order = self._hidden + np.argsort(keys[self._hidden :], kind="stable")
-        return self.set.choose(np.append(hidden, order))
+        punctured = np.arange(self._punctured)
+        order = self._punctured + np.argsort(keys[self._punctured :], kind="stable")
+        return self.set.choose(np.append(punctured, order))
 
     def collect(self) -> bool:
-        """Keep the words that were met, and their turns. Says whether any is new."""
+        """Keep the words that were met, and their cyclic shifts. Says whether any is new."""
         taken = self.set.take()
         if len(taken) and self.set.best < self.weight:
             self.weight, self._found = self.set.best, set()
@@ -74,8 +74,8 @@ class Search:
         before = len(self._found)
         for word in words:
             if len(self._found) < self._room and word.tobytes() not in self._found:
-                for turn in range(min(self.z, self._room - len(self._found))):
-                    self._found.add(np.roll(word.reshape(-1, self.z), turn, axis=1).tobytes())
+                for shift in range(min(self.z, self._room - len(self._found))):
+                    self._found.add(np.roll(word.reshape(-1, self.z), shift, axis=1).tobytes())
         return len(self._found) > before
 
 
@@ -100,7 +100,7 @@ def _with_copies(H: "sp.csr_array[np.uint8]", source: Columns) -> "sp.csr_array[
 
 
 def _symmetry(code: Code) -> int:
-    """The size of the blocks that can be turned together without changing a word's weight."""
+    """The size of the blocks whose joint cyclic shift keeps every word's weight."""
     (rows, columns), z = code.H.shape, code.lifting
     if rows % z or columns % z:
         return 1
@@ -109,6 +109,6 @@ def _symmetry(code: Code) -> int:
     if uses.max() > 1 or np.ptp(uses.reshape(-1, z), axis=1).any():
         return 1
     # 5G's lifting holds even where checks are missing, and its symmetry doesn't.
-    turn_rows, turn_columns = (np.roll(np.arange(n).reshape(-1, z), 1, 1) for n in (rows, columns))
-    turned = code.H[turn_rows.ravel()][:, turn_columns.ravel()]
-    return 1 if (turned - code.H).count_nonzero() else z
+    next_row, next_column = (np.roll(np.arange(n).reshape(-1, z), 1, 1) for n in (rows, columns))
+    shifted = code.H[next_row.ravel()][:, next_column.ravel()]
+    return 1 if (shifted - code.H).count_nonzero() else z

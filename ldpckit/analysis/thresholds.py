@@ -1,4 +1,4 @@
-"""The noise at which belief propagation on endless codes stops succeeding."""
+"""The decoding threshold of belief propagation on an ensemble."""
 
 import math
 import warnings
@@ -8,12 +8,12 @@ import numpy as np
 
 from ldpckit import progress
 from ldpckit.analysis.capacity import Floats, noise_at_capacity
-from ldpckit.analysis.density import DensityEvolution
+from ldpckit.analysis.density_evolution import DensityEvolution
 from ldpckit.analysis.ensembles import Degrees, Protograph, design_rate, ensemble_of
-from ldpckit.analysis.pexit import InformationTransfer
+from ldpckit.analysis.pexit import ProtographExit
 from ldpckit.errors import LdpcError, unknown
 
-Evolution = DensityEvolution | InformationTransfer
+Evolution = DensityEvolution | ProtographExit
 
 _LEAST_NOISE = {"awgn": 0.05, "bec": 1e-7, "bsc": 1e-9}
 # Of the noise's logarithm. For AWGN it is 0.0009 dB, about the error of the grid.
@@ -32,7 +32,7 @@ class Threshold(NamedTuple):
 
 
 def threshold(ensemble: Any, channel: str = "awgn", *, punctured: Any = ()) -> float:
-    """Where BP on endless codes of one kind starts to succeed: Eb/N0 in dB, or p.
+    """Where BP on an ensemble starts to succeed, at infinite length: Eb/N0 in dB, or p.
 
     `ensemble` is one of these:
 
@@ -63,7 +63,7 @@ def analyse(given: Any, channel: str, punctured: Any) -> Threshold:
     elif channel == "bsc":
         raise _no_method_for_bsc(ensemble)
     else:
-        evolution = InformationTransfer(ensemble, channel)
+        evolution = ProtographExit(ensemble, channel)
         method = (
             f"{'EXIT analysis' if channel == 'awgn' else 'density evolution'} of the protograph"
         )
@@ -81,7 +81,7 @@ def _no_method_for_bsc(protograph: Protograph) -> LdpcError:
             {int(d): round(float(side[side == d].sum() / side.sum()), 5) for d in np.unique(side)}
             for side in (side[side > 0] for side in sides)
         )
-        message += f" For bsc, give its degrees, which describe a wider kind of code: {pair}"
+        message += f" For bsc, give its degrees, which describe a wider ensemble: {pair}"
     return LdpcError(message)
 
 
@@ -90,7 +90,7 @@ def _bisect(evolution: Evolution, good: float, bad: float) -> float:
     if not _run(evolution, good, state)[0]:
         raise LdpcError(
             "these codes have no threshold: however little the noise, BP leaves a share of their "
-            "bits in doubt. The usual causes are bits of degree 0 or 1, and punctured bits that "
+            "bits undecided. The usual causes are bits of degree 0 or 1, and punctured bits that "
             "share all of their checks with others."
         )
     steps = math.ceil(math.log2(math.log(bad / good) / _TOLERANCE[evolution.channel]))

@@ -43,7 +43,7 @@ def threshold(
     variable: VariableOption = None,
     json: JsonOption = False,
 ) -> None:
-    """Show the noise at which BP on endless codes of one kind succeeds, and the gap to capacity."""
+    """Show BP's threshold for an ensemble of infinite length, and the gap to capacity."""
     ways = sum(it is not None for it in (code, protograph, degrees))
     if ways != 1 or (degrees is None) != (check_degrees is None):
         raise LdpcError(

@@ -41,8 +41,10 @@ def binary_matrix(H: Any) -> "sp.csr_array[np.uint8]":
     return sp.csr_array((ones, columns.astype(np.int32), indptr), shape=H.shape)
 
 
-def column_list(name: str, columns: Any, count: int) -> NDArray[np.intp]:
-    """`columns` as a new array of numbers of H's `count` columns."""
+def column_list(
+    name: str, columns: Any, count: int, what: str = "columns of H"
+) -> NDArray[np.intp]:
+    """`columns` as a new array of numbers of the `count` columns of a matrix."""
     array = as_numbers(name, list(columns) if isinstance(columns, set | frozenset) else columns)
     if array.ndim != 1:
         raise LdpcError(f"{name} must be a flat list of columns, but its shape is {array.shape}.")
@@ -55,8 +57,7 @@ def column_list(name: str, columns: Any, count: int) -> NDArray[np.intp]:
     if not valid.all():
         place = int(np.argmin(valid))
         raise LdpcError(
-            f"{name}[{place}] is {array[place]}, but the columns of H are numbered "
-            f"from 0 to {count - 1}."
+            f"{name}[{place}] is {array[place]}, but the {what} are numbered from 0 to {count - 1}."
         )
     return array.real.astype(np.intp)
 

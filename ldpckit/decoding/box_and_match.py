@@ -13,7 +13,7 @@ from ldpckit.kernels.graph import Graph
 from ldpckit.kernels.osd import _box_and_match
 from ldpckit.kernels.threads import run_together
 
-Floats = NDArray[np.float32]
+Llrs = NDArray[np.float32]
 Bits = NDArray[np.uint8]
 
 _LARGEST_BUDGET = 1 << 16
@@ -46,7 +46,7 @@ def likeliest_patterns(count: int, places: int, first_rank: int) -> Patterns:
     return Patterns(*np.array(listed, np.int32).T.copy())
 
 
-class Matcher:
+class BoxAndMatch:
     """The search of `OrderedStatistics` with a budget, on rows that have been checked."""
 
     def __init__(self, code: Code, budget: object, threads: int) -> None:
@@ -59,11 +59,11 @@ class Matcher:
         self._places = code.k + self._window
         self._first_rank = code.rank - self._window + 1
 
-    def best_two(self, llr: Floats, ranking: Floats, syndrome: Bits | None) -> Bits:
+    def best_two(self, llr: Llrs, ranking: Llrs, syndrome: Bits | None) -> Bits:
         """(2, frames, columns). `llr` must be finite."""
         if syndrome is None:
             syndrome = np.zeros((len(llr), self._graph.checks), np.uint8)
-        batch = _box_and_match.Batch(
+        batch = _box_and_match.MatchingBatch(
             self._graph,
             likeliest_patterns(self._budget, self._places, self._first_rank),
             self._window,

@@ -18,15 +18,17 @@ _MOST_CLIPPED = 1 / 3
 inside_plugin = ContextVar("inside_plugin", default=False)
 
 
-def as_llr(llr: ArrayLike, n: int, own_type: np.dtype[Any]) -> NDArray[Any]:
+def as_llr(llr: ArrayLike, n: int, own_type: np.dtype[Any], name: str = "llr") -> NDArray[Any]:
     """C-contiguous, aligned frames of float32, or of `own_type` if they came in it."""
     try:
         array = np.asarray(llr)
     except (TypeError, ValueError) as error:
-        raise LdpcError(f"llr must be frames of n = {n} numbers each, all one length.") from error
+        raise LdpcError(
+            f"{name} must be frames of n = {n} numbers each, all one length."
+        ) from error
     if array.dtype.kind not in "fiub":
         hint = " Demodulate complex symbols first." if array.dtype.kind == "c" else ""
-        raise LdpcError(f"llr must hold real numbers, not values of type {array.dtype}.{hint}")
+        raise LdpcError(f"{name} must hold real numbers, not values of type {array.dtype}.{hint}")
     if array.shape[-1:] != (n,):
         raise _wrong_length(array.shape, n)
 
@@ -75,13 +77,13 @@ def holds_only_bits(array: NDArray[Any]) -> bool:
     return bool(ones.any() and not ones.all())
 
 
-def refuse_nan(llr: NDArray[Any]) -> None:
+def refuse_nan(llr: NDArray[Any], name: str = "llr") -> None:
     """Name the first NaN, if there is one."""
     if llr.dtype.kind == "f" and llr.size and np.isnan(llr.min()):
         *frame, position = (int(i) for i in np.unravel_index(np.isnan(llr).argmax(), llr.shape))
         where = tuple(frame) if len(frame) > 1 else sum(frame)
         raise LdpcError(
-            f"llr holds NaN in frame {where} at position {position}, counting from 0. "
+            f"{name} holds NaN in frame {where} at position {position}, counting from 0. "
             "An LLR of 0 stands for a bit about which nothing is known."
         )
 

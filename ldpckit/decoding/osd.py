@@ -12,16 +12,13 @@ from ldpckit.code import checking
 from ldpckit.code.code import Code
 from ldpckit.code.transport import require_code
 from ldpckit.decoding import inputs
-from ldpckit.decoding.box_and_match import Matcher
+from ldpckit.decoding.box_and_match import Bits, BoxAndMatch, Llrs
 from ldpckit.errors import LdpcError, whole_number
 from ldpckit.kernels.engine import Engine, Weights
 from ldpckit.kernels.graph import Graph
 from ldpckit.kernels.osd import _osd
 from ldpckit.kernels.settings import Settings
 from ldpckit.kernels.threads import run_together, thread_count
-
-Floats = NDArray[np.float32]
-Bits = NDArray[np.uint8]
 
 # The beliefs of a failing frame swing, so their sum over the first iterations ranks the bits far
 # better than their last values do.
@@ -63,7 +60,7 @@ def _steps(code: Code, order: int, window: int | None) -> float:
     return elimination + candidates * (1 + code.rank / 8)
 
 
-def float_rows(llr: NDArray[Any], frames: NDArray[np.intp], settings: Settings) -> Floats:
+def float_rows(llr: NDArray[Any], frames: NDArray[np.intp], settings: Settings) -> Llrs:
     """These frames of a kernel's input, as LLRs. A single row stands for all frames."""
     rows = llr[frames if len(llr) > 1 else np.zeros_like(frames)]
     return rows * np.float32(settings.step or 1) if rows.dtype.kind == "i" else rows
@@ -83,7 +80,7 @@ class Ranking:
         settings = replace(failing.settings, max_iter=iterations, early_stop=False)
         return Engine(failing.graph, settings, failing.threads)
 
-    def of(self, llr: Floats, weights: Weights, syndrome: Bits | None) -> Floats:
+    def of(self, llr: Llrs, weights: Weights, syndrome: Bits | None) -> Llrs:
         if self._engine.settings.max_iter == 0:
             return llr
         summed = self._engine.decode(llr, weights, syndrome, summing=True).soft
@@ -130,9 +127,9 @@ class OrderedStatistics:
         checked_order(code, order, window)
         self._shape, threads = code.H.shape, thread_count(threads)
         self._searcher = (
-            Searcher(code, order, threads, window, passes)
+            Reprocessing(code, order, threads, window, passes)
             if budget is None
-            else Matcher(code, budget, threads)
+            else BoxAndMatch(code, budget, threads)
         )
 
     def search(
@@ -150,7 +147,7 @@ class OrderedStatistics:
         With `runner_up`, which needs a budget, a new first axis holds the best word and the second.
         """
         searcher = self._searcher
-        if runner_up and not isinstance(searcher, Matcher):
+        if runner_up and not isinstance(searcher, BoxAndMatch):
             raise LdpcError("runner_up needs a search with a budget, in place of an order.")
         checks, columns = self._shape
         channel = _over_columns("llr", llr, columns)
@@ -168,7 +165,7 @@ class OrderedStatistics:
         for start in range(0, shape[0], size):
             piece = slice(start, start + size)
             own = None if targets is None else targets[piece]
-            if isinstance(searcher, Matcher):
+            if isinstance(searcher, BoxAndMatch):
                 costs = rows[piece].clip(-LARGEST_COST, LARGEST_COST)
                 words[:, piece] = searcher.best_two(costs, beliefs[piece], own)[: len(words)]
             else:
@@ -176,18 +173,15 @@ class OrderedStatistics:
         return words.reshape((2, *leading, columns) if runner_up else (*leading, columns))
 
 
-def _over_columns(name: str, values: ArrayLike, columns: int) -> Floats:
+def _over_columns(name: str, values: ArrayLike, columns: int) -> Llrs:
     array = checking.frames(name, values, columns, "one for each column of H")
-    try:
-        array = inputs.as_llr(array, columns, np.dtype(np.float32))
-        inputs.refuse_nan(array)
-    except LdpcError as error:
-        raise LdpcError(str(error).replace("llr", name, 1)) from None
+    array = inputs.as_llr(array, columns, np.dtype(np.float32), name)
+    inputs.refuse_nan(array, name)
     return array
 
 
-class Searcher:
-    """The search of `OrderedStatistics`, on rows that have been checked."""
+class Reprocessing:
+    """The search of `OrderedStatistics` with an order, on rows that have been checked."""
 
     def __init__(
         self, code: Code, order: int, threads: int, window: int | None = None, passes: int = 1
@@ -200,7 +194,7 @@ class Searcher:
         self._transposed = Graph.of(code.H[:, self._open].T.tocsr())
 
     def search(
-        self, llr: Floats, ranking: Floats, syndrome: Bits | None
+        self, llr: Llrs, ranking: Llrs, syndrome: Bits | None
     ) -> tuple[Bits, NDArray[np.bool_]]:
         """A word for each frame, and whether there is one: no word meets an impossible syndrome."""
         frames, columns = ranking.shape
@@ -208,7 +202,7 @@ class Searcher:
             llr, ranking = llr.take(self._open, axis=1), ranking.take(self._open, axis=1)
         if syndrome is None:
             syndrome = np.zeros((frames, self._transposed.columns), np.uint8)
-        batch = _osd.Batch(
+        batch = _osd.OsdBatch(
             self._transposed,
             *self._search,
             np.clip(llr, -LARGEST_COST, LARGEST_COST, order="C"),

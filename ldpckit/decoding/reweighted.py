@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ldpckit.code.code import Code
 from ldpckit.decoding.inputs import as_weights
-from ldpckit.decoding.osd import Ranking, Searcher, float_rows
+from ldpckit.decoding.osd import Ranking, Reprocessing, float_rows
 from ldpckit.decoding.recipe import Recipe
 from ldpckit.decoding.reweighting import essence
 from ldpckit.kernels._columns import ColumnRuns
@@ -32,7 +32,7 @@ class Reweighted:
         self._soft = bool(recipe.soft_output)
         # With no iteration to sum, the beliefs are the channel's.
         self._summing = recipe.soft_output == "summed" and settings.max_iter > 0
-        self._osd = None if order is None else Searcher(code, order, threads)
+        self._osd = None if order is None else Reprocessing(code, order, threads)
         self._ranking = Ranking(self._engine)
         # Whether `decode` takes the bits sent, with any leading axes. OSD needs rows of columns.
         self.maps_columns = order is None

@@ -1,7 +1,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-class Lifted:
+class LiftedGraph:
     @property
     def work(self) -> int: ...
     def __init__(
@@ -14,5 +14,5 @@ class Lifted:
     ) -> None: ...
     def add_cycles(self, edge: int, totals: NDArray[np.float64]) -> None: ...
     def improve(
-        self, edge: int, depths: int, first: int, surcharge: NDArray[np.float64], must_move: bool
+        self, edge: int, depths: int, first: int, penalty: NDArray[np.float64], must_move: bool
     ) -> None: ...

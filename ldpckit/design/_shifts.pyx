@@ -10,7 +10,7 @@ cdef enum:
     TRIES = 4
 
 
-cdef class Lifted:
+cdef class LiftedGraph:
     """A protograph with a shift on each edge. Check i of an edge meets its bit i + shift.
 
     Cycles are counted by `depths`: entry d is for length 2d + 2, so that entry 0 counts parallel
@@ -58,14 +58,14 @@ cdef class Lifted:
         Py_ssize_t edge,
         Py_ssize_t depths,
         Py_ssize_t first,
-        const double[::1] surcharge,
+        const double[::1] penalty,
         bint must_move,
     ):
         """Give the edge the shift with the fewest cycles through it, shorter ones counting first.
 
         Among equals it takes the next from `first` on. One walk without the edge bounds all shifts
         at once. It misses the cycles that cross two copies of the edge, which a second walk finds.
-        A shift's `surcharge` counts as that many more cycles of the last depth.
+        A shift's `penalty` counts as that many more cycles of the last depth.
         """
         cdef int32_t old = self.shift[edge], chosen = -1, shift
         cdef Py_ssize_t attempt, depth
@@ -73,7 +73,7 @@ cdef class Lifted:
         with nogil:
             self.walk(edge, depths, False, self.bounds)
             for shift in range(<int32_t>self.z):
-                self.bounds[shift, depths - 1] += <float>surcharge[shift]
+                self.bounds[shift, depths - 1] += <float>penalty[shift]
             memset(&self.tried[0], 0, self.z)
             self.tried[old] = must_move
             for attempt in range(TRIES + 1):
@@ -85,7 +85,7 @@ cdef class Lifted:
                 self.tried[shift] = True
                 self.shift[edge] = shift
                 self.walk(edge, depths, True, self.closing)
-                self.closing[shift, depths - 1] += <float>surcharge[shift]
+                self.closing[shift, depths - 1] += <float>penalty[shift]
                 if chosen < 0 or fewer(&self.closing[shift, 0], &self.best[0], depths):
                     chosen = shift
                     for depth in range(depths):

@@ -14,7 +14,7 @@ Checks = NDArray[np.intp]
 _DETOURS = 200
 
 
-class Levelling:
+class CheckBalancer:
     """Changes the rows of H's ones in place. The columns keep their weights."""
 
     def __init__(self, H: "sparse.csc_array[np.uint8]", seed: int) -> None:
@@ -40,7 +40,7 @@ class Levelling:
 
         total, detours = surplus(), 0
         while left := surplus():
-            progress.report("Levelling the checks", total - left, total)
+            progress.report("Making the checks regular", total - left, total)
             full = self._any(np.flatnonzero(degrees == degrees.max()))
             if self._move(full, degrees < degrees[full] - 1, girth):
                 detours = 0
@@ -49,7 +49,7 @@ class Levelling:
                 detours += 1
             else:
                 girth, detours = girth - 2, 0
-        progress.report("Levelling the checks", 1, 1)
+        progress.report("Making the checks regular", 1, 1)
 
     def _move(self, full: int, is_open: NDArray[np.bool_], girth: int) -> bool:
         """Give one of a check's edges to the farthest open check, unless that is too near."""

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from ldpckit.code import checking
 from ldpckit.code.code import Code
 from ldpckit.design import permutations
-from ldpckit.design.ensembles import punctured_columns, read_protograph, whole_matrix
+from ldpckit.design.arguments import punctured_columns, read_protograph, whole_matrix
 from ldpckit.design.permutations import Integers
 from ldpckit.design.shifts import ShiftSearch, check_effort
 from ldpckit.errors import LdpcError, whole_number

@@ -12,8 +12,8 @@ from ldpckit import progress
 from ldpckit.code.code import Code
 from ldpckit.cycles.counting import count_cycles
 from ldpckit.design._peg import Growth
-from ldpckit.design.check_regularity import Levelling
-from ldpckit.design.ensembles import edge_shares
+from ldpckit.design.arguments import edge_shares
+from ldpckit.design.check_regularity import CheckBalancer
 from ldpckit.errors import LdpcError, true_or_false, unknown, whole_number
 from ldpckit.formats.limits import MAX_COLUMNS, MAX_ONES, MAX_ROWS
 
@@ -81,7 +81,7 @@ def peg(
     H = _grow(weights if order == "low-first" else weights[::-1], m, seed)
     code = Code(H)
     if regular and np.ptp(code.check_degrees) > 1:
-        Levelling(H, seed).run(count_cycles(code, lengths=1).girth or 4)
+        CheckBalancer(H, seed).run(count_cycles(code, lengths=1).girth or 4)
         code = Code(H)
     if surplus := _describe_surplus(code, m):
         warnings.warn(surplus, stacklevel=2)

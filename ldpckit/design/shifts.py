@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpckit import progress
-from ldpckit.design._shifts import Lifted
-from ldpckit.design.traps import Edges, Traps
+from ldpckit.design._shifts import LiftedGraph
+from ldpckit.design.trapping_cycles import Edges, TrappingCycles
 from ldpckit.errors import LdpcError
 
 # The search ends once the girth is above twice this.
@@ -21,11 +21,11 @@ _MOST_SWEEPS = 5_000
 _LEAST_SWEEPS = 4
 _WORK_BETWEEN_REPORTS = 10_000_000
 
-# Traps get a further search. It prices their harm as a share of the shortest cycles, and is undone
-# if it leaves more of those than the allowance.
+# Trapping sets get a further search. A unit of their penalty weighs this share of the shortest
+# cycles, and the search is undone if it leaves more of those than the allowance.
 _ALL_EFFORT = 1.25
-_TRAP_PRICE = 0.002
-_TRAP_ALLOWANCE = 1.03
+_TRAPPING_WEIGHT = 0.002
+_ALLOWANCE = 1.03
 
 # A sweep walks the whole lifted graph for each edge, and a narrow block costs as much as this one.
 _NARROWEST = 32
@@ -57,10 +57,10 @@ class ShiftSearch:
         self._random = random.Random(seed).random
         self._z = z
         self._shifts = np.array([self._below(z) for _ in rows], np.int32)
-        self._graph = Lifted(rows, columns, self._shifts, z, _MOST_DEPTHS + 1)
-        self._traps = Traps(rows, columns, z)
-        self._trap_price = 0.0
-        self._no_surcharge = np.zeros(z)
+        self._graph = LiftedGraph(rows, columns, self._shifts, z, _MOST_DEPTHS + 1)
+        self._trapping = TrappingCycles(rows, columns, z)
+        self._trapping_weight = 0.0
+        self._no_penalty = np.zeros(z)
         self._sweeps = 0.0
         self._reported = 0
 
@@ -71,11 +71,11 @@ class ShiftSearch:
             # Some protographs force their shortest cycles, and then the next length matters.
             with self._undone_below(best):
                 self._sweep(best.half_girth + 1)
-        if best.half_girth <= _MOST_DEPTHS and self._traps.harm(self._shifts):
-            with self._undone_below(_Score(best.half_girth, best.minus_shortest * _TRAP_ALLOWANCE)):
-                self._trap_price = -best.minus_shortest * _TRAP_PRICE
+        if best.half_girth <= _MOST_DEPTHS and self._trapping.penalty(self._shifts):
+            with self._undone_below(_Score(best.half_girth, best.minus_shortest * _ALLOWANCE)):
+                self._trapping_weight = -best.minus_shortest * _TRAPPING_WEIGHT
                 self._descend(self._score(best.half_girth), until=_ALL_EFFORT)
-                self._trap_price = 0
+                self._trapping_weight = 0
         progress.report("Choosing shifts", 1, 1)
         return self._shifts
 
@@ -107,10 +107,10 @@ class ShiftSearch:
             self._sweeps += 1 / len(self._shifts)
 
     def _improve(self, edge: int, depths: int, must_move: bool) -> None:
-        surcharge = self._no_surcharge
-        if self._trap_price:
-            surcharge = self._trap_price * self._traps.harm_by_shift(self._shifts, edge)
-        self._graph.improve(edge, depths, self._below(self._z), surcharge, must_move)
+        penalty = self._no_penalty
+        if self._trapping_weight:
+            penalty = self._trapping_weight * self._trapping.penalty_by_shift(self._shifts, edge)
+        self._graph.improve(edge, depths, self._below(self._z), penalty, must_move)
 
     def _score(self, first_guess: int) -> _Score:
         for depths in range(first_guess, _MOST_DEPTHS + 2):
@@ -119,9 +119,10 @@ class ShiftSearch:
                 self._graph.add_cycles(edge, totals)
             if totals.any():
                 depth = int(np.flatnonzero(totals)[0])
-                harm = self._trap_price and self._trap_price * self._traps.harm(self._shifts)
+                weight = self._trapping_weight
+                penalty = weight and weight * self._trapping.penalty(self._shifts)
                 # Each edge of a cycle has counted it.
-                return _Score(depth + 1, -totals[depth] / (2 * depth + 2) - harm)
+                return _Score(depth + 1, -totals[depth] / (2 * depth + 2) - penalty)
         return _Score(_MOST_DEPTHS + 2, 0)
 
     def _edges(self) -> Iterator[int]:
@@ -132,7 +133,7 @@ class ShiftSearch:
             yield edge
 
     def _spent(self) -> float:
-        work = self._graph.work * max(1, _NARROWEST / self._z) + self._traps.work
+        work = self._graph.work * max(1, _NARROWEST / self._z) + self._trapping.work
         effort = max(work / _MOST_WORK, self._sweeps / _MOST_SWEEPS)
         return min(effort, self._sweeps / _LEAST_SWEEPS)
 

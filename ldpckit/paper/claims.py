@@ -20,7 +20,7 @@ class Claim(NamedTuple):
     measured: str
 
 
-class Contest(NamedTuple):
+class WinsAndLosses(NamedTuple):
     """At how many points one decoder's bit error rate lay clearly below or above another's."""
 
     wins: int
@@ -35,7 +35,7 @@ def verdict(wins: int, losses: int) -> str:
     return "fails" if losses else "not shown"
 
 
-def contest(grid: Grid, algo: str, rival: str) -> Contest:
+def compare_rates(grid: Grid, algo: str, rival: str) -> WinsAndLosses:
     """Compare two decoders point by point. A point is decided if their intervals don't meet."""
     wins = losses = points = 0
     widest, example = 0.0, ""
@@ -54,7 +54,9 @@ def contest(grid: Grid, algo: str, rival: str) -> Contest:
                         f"; {rate_text(ours.ber)} against {rate_text(theirs.ber)} at {level:g} dB, "
                         f"{budget} iteration{'s' * (budget != 1)}"
                     )
-    return Contest(wins, losses, f"lower at {wins}, higher at {losses} of {points} points{example}")
+    return WinsAndLosses(
+        wins, losses, f"lower at {wins}, higher at {losses} of {points} points{example}"
+    )
 
 
 def judge(findings: Iterable[Findings]) -> list[Claim]:
@@ -86,13 +88,13 @@ def _claims_on(found: Findings) -> Iterator[Claim]:
             ("urw", "URW at ρ = 2/n_D", code),
             (found.best_urw, "URW at its best ρ", best),
         ):
-            wins, losses, evidence = contest(grid, "vfap", rival)
+            wins, losses, evidence = compare_rates(grid, "vfap", rival)
             yield Claim(f"{claim} {name}", where, verdict(wins, losses), evidence)
     yield _fewer_iterations(found)
     if found.subject.key == "irregular":
         for algo, where in (("urw", f"{code}, ρ = 2/n_D"), (found.best_urw, best)):
             yield _fails_to_converge(found.error_rates, algo, where)
-            wins, losses, evidence = contest(found.error_rates, algo, "bp")
+            wins, losses, evidence = compare_rates(found.error_rates, algo, "bp")
             # That URW is no better is borne out by a draw as well.
             outcome = verdict(losses, wins) if wins else "holds"
             yield Claim("URW is no better than BP on the irregular code", where, outcome, evidence)

@@ -81,7 +81,7 @@ def _limited(algo: str, iterations: int) -> str:
 
 
 @dataclass(frozen=True)
-class Laboratory:
+class Experiments:
     """Runs the experiments, keeping their results files in `folder`."""
 
     folder: Path

@@ -8,7 +8,7 @@ from ldpckit.errors import LdpcError, real_number, whole_number
 from ldpckit.formats.atomic import replacing
 from ldpckit.paper import figures
 from ldpckit.paper.claims import Claim, as_markdown, judge
-from ldpckit.paper.experiments import SUBJECTS, Laboratory
+from ldpckit.paper.experiments import SUBJECTS, Experiments
 from ldpckit.plots import drawing
 
 _FOLDER = "ldpckit-paper"
@@ -30,7 +30,7 @@ def write_report(
     client: Any = None,
 ) -> list[Claim]:
     """Run the experiments, or continue those that `folder` holds, and write all to it."""
-    laboratory = Laboratory(
+    experiments = Experiments(
         folder,
         real_number("depth", depth, 0.001, 1e6),
         whole_number("seed", seed, 0, 2**64),
@@ -44,7 +44,7 @@ def write_report(
         raise LdpcError(f"cannot make the folder {folder}: {error.strerror}.") from error
     findings = []
     for subject in SUBJECTS:
-        found = laboratory.study(subject)
+        found = experiments.study(subject)
         figures.draw_convergence(found, folder / f"{subject.key}-convergence.{figure_format}")
         figures.draw_error_rates(found, folder / f"{subject.key}-ber.{figure_format}")
         findings.append(found)

@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from ldpckit import Code, LdpcError, load_code, minimum_distance, progress, quasi_cyclic
 from ldpckit.analysis import brouwer_zimmermann
-from ldpckit.analysis.brouwer_zimmermann import Prover
-from ldpckit.analysis.stern import Search
+from ldpckit.analysis.brouwer_zimmermann import LowerBound
+from ldpckit.analysis.stern import LowWeightSearch
 from ldpckit.code.subcode import Subcode
 
 seeds = st.integers(0, 2**32 - 1)
@@ -60,15 +60,15 @@ def test_small_codes_agree_with_brute_force(seed, make):
 @settings(max_examples=100)
 def test_each_proof_stands_without_the_search(seed, make):
     code = make(seed)
-    search, expected = Search(code, lambda: None), brute_force(code)
+    search, expected = LowWeightSearch(code, lambda: None), brute_force(code)
     search.choose(np.zeros(search.size))
     if expected and search.set.checks < 16:
         assert search.set.distance_by_syndromes() == expected
     search.collect()
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(brouwer_zimmermann, "_MOST_CHECKS", -1)
-        (prover := Prover(search, np.random.default_rng(seed))).try_within(60)
-    assert (search.weight, prover.is_proved()) == (expected, True)
+        (bound := LowerBound(search, np.random.default_rng(seed))).try_within(60)
+    assert (search.weight, bound.is_proved()) == (expected, True)
 
 
 def test_the_golay_code_has_all_its_words():
@@ -119,7 +119,7 @@ def test_a_proof_reports_progress_and_can_be_interrupted():
     def listener(task, done, total):
         raise KeyboardInterrupt(task)
 
-    search = Search(load_code("ccsds:256:1/2"), lambda: progress.report("proof", 0, None))
+    search = LowWeightSearch(load_code("ccsds:256:1/2"), lambda: progress.report("proof", 0, None))
     search.choose(np.zeros(search.size))
     with progress.listening(listener), pytest.raises(KeyboardInterrupt, match="proof"):
         search.set.try_all(12)

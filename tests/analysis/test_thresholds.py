@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from ldpckit import Code, LdpcError, lift, load_code, threshold
-from ldpckit.analysis import density, thresholds
-from ldpckit.analysis.density import DensityEvolution
+from ldpckit.analysis import density_evolution, thresholds
+from ldpckit.analysis.density_evolution import DensityEvolution
 from ldpckit.analysis.ensembles import ensemble_of
 from ldpckit.analysis.thresholds import analyse
 
@@ -105,7 +105,7 @@ def test_checks_of_high_degree_take_a_short_cut_to_the_same_end(monkeypatch):
     evolution.set_noise(0.3)
     before = evolution.step(evolution.start)
     expected = evolution.step(before)
-    monkeypatch.setattr(density, "_FEW_INPUTS", 1000)
+    monkeypatch.setattr(density_evolution, "_FEW_INPUTS", 1000)
     assert evolution.step(before) == pytest.approx(expected, abs=1e-12)
 
 
@@ -132,7 +132,7 @@ def test_a_run_that_is_cut_short_is_owned_up_to(monkeypatch):
 def test_the_advice_for_the_bsc_works():
     with pytest.raises(LdpcError, match="give its degrees") as refusal:
         threshold([[3, 3, 1], [0, 1, 3]], "bsc")
-    pair = ast.literal_eval(str(refusal.value).partition("code: ")[2])
+    pair = ast.literal_eval(str(refusal.value).partition("ensemble: ")[2])
     assert pair == ({3: 0.27273, 4: 0.72727}, {4: 0.36364, 7: 0.63636})
 
 

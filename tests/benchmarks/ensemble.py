@@ -79,14 +79,14 @@ def compare(code, ebn0_db, frames, algos):
             is_likelier = ((words - 1.0 * sent[wrong]) * llr[wrong]).sum(axis=1) < 0
             counts[algo].update(
                 wrong=wrong.sum(),
-                forced=(is_codeword & is_likelier).sum(),
+                ml_errors=(is_codeword & is_likelier).sum(),
                 undetected=(wrong & result.converged).sum(),
-                doubted=(~wrong & ~result.converged).sum(),
+                false_alarms=(~wrong & ~result.converged).sum(),
             )
     for algo, own in counts.items():
         print(
-            f"  {algo:20}{own['wrong']:6} wrong{own['forced']:5} ML errors"
-            f"{own['undetected']:5} undetected{own['doubted']:6} right but doubted"
+            f"  {algo:20}{own['wrong']:6} wrong{own['ml_errors']:5} ML errors"
+            f"{own['undetected']:5} undetected{own['false_alarms']:6} false alarms"
             f"{own['seconds'] / frames * 1e6:7.1f} µs"
             f"{own['seconds'] / counts['bp']['seconds']:6.2f} times bp's;"
             f" noise:{worst[algo][0] * 1e3:6.1f} ms, {worst[algo][1]} of 20 converge",

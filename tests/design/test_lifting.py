@@ -91,14 +91,14 @@ def test_forced_cycles_dont_hide_the_next_length(brief):
     assert counts.total == {6: 60, 8: 0}
 
 
-def traps(code, most_bits):
+def trapping_cycles(code, most_bits):
     """The cycles of up to so many bits that at most 2 edges leave, by following every path."""
     H, degrees = code.H.toarray(), code.variable_degrees
     bits_of, checks_of = ([np.flatnonzero(line).tolist() for line in lines] for lines in (H, H.T))
 
-    def extend(start, check, path, leaving):
+    def extend(start, check, path, ace):
         for bit in set(bits_of[check]) - set(path):
-            if (total := leaving + degrees[bit] - 2) <= 2 and len(path) < most_bits:
+            if (total := ace + degrees[bit] - 2) <= 2 and len(path) < most_bits:
                 for onward in set(checks_of[bit]) - {check}:
                     if onward == start:
                         yield frozenset([*path, bit])
@@ -114,10 +114,10 @@ def test_small_trapping_sets_are_avoided_at_little_cost(monkeypatch):
     protograph = load_code("wifi:1944:1/2").H[::81].toarray().reshape(12, 24, 81).sum(axis=2)
     monkeypatch.setattr(shifts, "_MOST_SWEEPS", 40)
     codes = [lift(protograph, 81, seed=seed) for seed in range(3)]
-    monkeypatch.setattr(shifts, "_TRAP_PRICE", 0)
+    monkeypatch.setattr(shifts, "_TRAPPING_WEIGHT", 0)
     plain = [lift(protograph, 81, seed=seed) for seed in range(3)]
-    assert not any(traps(code, 6) for code in codes)
-    assert any(traps(code, 6) for code in plain)
+    assert not any(trapping_cycles(code, 6) for code in codes)
+    assert any(trapping_cycles(code, 6) for code in plain)
     for code, other in zip(codes, plain, strict=True):
         assert quality(code) >= (8, 1.03 * quality(other)[1])
 

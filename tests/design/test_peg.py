@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import shortest_path
 
 from ldpckit import Code, LdpcError, count_cycles, peg, progress
-from ldpckit.design.check_regularity import Levelling
+from ldpckit.design.check_regularity import CheckBalancer
 from ldpckit.formats.limits import MAX_COLUMNS
 
 module = importlib.import_module("ldpckit.design.peg")
@@ -103,10 +103,10 @@ def test_any_size_can_be_regular(m, k, seed, data):
     assert code == plain or np.ptp(plain.check_degrees) > 1
 
 
-def test_levelling_gives_up_a_girth_that_it_cant_keep():
+def test_balancing_gives_up_a_girth_that_it_cant_keep():
     # Three checks make only three pairs, so two of the four columns must be alike.
     H = sparse.csc_array(np.array([[1, 1, 1, 1], [1, 1, 1, 1], [0, 0, 0, 0]], np.uint8))
-    Levelling(H, 0).run(girth=8)
+    CheckBalancer(H, 0).run(girth=8)
     assert sorted(Code(H).check_degrees) == [2, 3, 3]
     assert count_cycles(Code(H), 1).total == {4: 1}
 

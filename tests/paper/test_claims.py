@@ -1,6 +1,6 @@
 import pytest
 
-from ldpckit.paper.claims import contest, verdict
+from ldpckit.paper.claims import compare_rates, verdict
 from ldpckit.simulation.results.point import Counts, Setup, make_point
 
 
@@ -20,10 +20,10 @@ def row(*errors):
     ],
 )
 def test_a_verdict_rests_only_on_differences_beyond_chance(ours, theirs, expected):
-    wins, losses, _ = contest({"ours": row(*ours), "theirs": row(*theirs)}, "ours", "theirs")
+    wins, losses, _ = compare_rates({"ours": row(*ours), "theirs": row(*theirs)}, "ours", "theirs")
     assert verdict(wins, losses) == expected
 
 
 def test_the_evidence_is_the_clearest_point():
-    evidence = contest({"a": row(100, 900), "b": row(300, 100)}, "a", "b").evidence
+    evidence = compare_rates({"a": row(100, 900), "b": row(300, 100)}, "a", "b").evidence
     assert evidence.startswith("lower at 1, higher at 1 of 2 points; 1.8e-3 against 2.0e-4 at 1 dB")

@@ -1,1 +1,1 @@
-"""The compiled eliminations and searches of ordered statistics."""
+"""The compiled searches of ordered-statistics decoding."""

@@ -3,7 +3,7 @@ from numpy.typing import NDArray
 
 from ldpckit.kernels.graph import Graph
 
-class Batch:
+class MatchingBatch:
     words: NDArray[np.uint8]
     def __init__(
         self,

@@ -4,7 +4,7 @@ Elimination takes its pivots from the least reliable bits. The last few pivots, 
 about as reliable as the free bits. A list holds the likeliest patterns of errors in the free bits
 and the window, and a pattern's key is what it does to the window's checks. Two patterns together
 can be the error only if their keys add up to the syndrome there. So a list of N reaches errors of
-twice the weight, and only about N pairs are priced. This is the matching of Valembois and
+twice the weight, and only about N pairs are evaluated. This is the matching of Valembois and
 Fossorier (2004).
 
 A word's cost is the sum of |L| over the bits where it differs from the channel's decision.
@@ -17,7 +17,7 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t, uint8_t, uint64_t
 from libc.string cimport memcmp, memcpy, memset
 
-from ldpckit.kernels.osd.elimination cimport bit_of, flip, take_pivot, transpose
+from ldpckit.code.algebra.gauss_jordan cimport bit_of, flip, take_pivot, transpose
 
 
 cdef enum:
@@ -26,7 +26,7 @@ cdef enum:
     # The keys of a sparse code crowd together. A pattern meets only the likeliest few of its
     # partners, so a frame's time is bounded.
     PARTNERS = 4
-    NOBODY = 1 << 30  # after every pattern
+    NONE = 1 << 30  # after every pattern
 
 
 cdef struct Candidate:
@@ -39,7 +39,7 @@ cdef inline bint same_flips(const Candidate* a, const Candidate* b) noexcept nog
     return a.count == b.count and not memcmp(a.flips, b.flips, a.count * sizeof(int32_t))
 
 
-cdef class Batch:
+cdef class MatchingBatch:
     """The frames of one call. Each thread that calls `work` takes frames until none are left."""
 
     cdef readonly object words
@@ -70,30 +70,30 @@ cdef class Batch:
         self.stopped = True
 
     def work(self):
-        cdef Search search = Search(self)
+        cdef MatchingWorker worker = MatchingWorker(self)
         cdef Py_ssize_t frame, end
         while self.next_frame < self.llr.shape[0] and not self.stopped:
             # The GIL makes the claim atomic.
             frame = self.next_frame
-            self.next_frame = end = min(frame + search.frames_at_once, self.llr.shape[0])
+            self.next_frame = end = min(frame + worker.frames_at_once, self.llr.shape[0])
             with nogil:
                 while frame < end:
-                    search.decode(frame)
+                    worker.decode(frame)
                     frame += 1
             PyErr_CheckSignals()
 
 
-cdef class Search:
+cdef class MatchingWorker:
     """One thread's scratch. Bits are numbered by rank, the least reliable first."""
 
-    cdef Batch batch
+    cdef MatchingBatch batch
     cdef const int32_t[::1] start, column
     cdef Py_ssize_t checks, columns, patterns, frames_at_once, rank, window, width
-    # The pivots' bits end with the last word, so that one word prices the 64 dearest. This many
+    # The pivots' bits end with the last word, so that one word covers the 64 costliest. This many
     # bits before them stay empty.
     cdef Py_ssize_t empty
     cdef int32_t[::1] rank_of, pivot
-    cdef int32_t[::1] row_of  # a pivot's row, and NOBODY for a free bit
+    cdef int32_t[::1] row_of  # a pivot's row, and NONE for a free bit
     cdef int32_t[::1] bit_at  # for each place of the patterns
     cdef uint64_t[:, ::1] padded_rows
     cdef uint64_t[:, ::1] rows  # H by rank, and the syndrome as a last column
@@ -104,15 +104,15 @@ cdef class Search:
     # For each bit, and then for each pattern: the pivots that flip with it, what it
     # adds to the cost itself, and its key.
     cdef uint64_t[:, ::1] effect
-    cdef double[::1] toll
+    cdef double[::1] flip_cost
     cdef int32_t[::1] key
     cdef uint64_t[:, ::1] effects
-    cdef double[::1] tolls
+    cdef double[::1] costs
     cdef int32_t[::1] keys
     cdef int32_t[::1] first_with_key, next_with_key
     cdef Candidate best[2]
 
-    def __init__(self, Batch batch):
+    def __init__(self, MatchingBatch batch):
         self.batch = batch
         self.start, self.column = batch.graph.start, batch.graph.column
         self.checks, self.columns = batch.graph.checks, batch.graph.columns
@@ -128,9 +128,9 @@ cdef class Search:
         self.byte_cost = np.zeros((8 * self.width, 256))
         self.wrong, self.changed = np.empty((2, self.width), np.uint64)
         self.effect = np.zeros((bits, self.width), np.uint64)
-        self.toll = np.zeros(bits)
+        self.flip_cost = np.zeros(bits)
         self.effects = np.zeros((self.patterns, self.width), np.uint64)
-        self.tolls = np.zeros(self.patterns)
+        self.costs = np.zeros(self.patterns)
         self.keys = np.zeros(self.patterns, np.int32)
         self.first_with_key = np.empty(1 << batch.window, np.int32)
         self.next_with_key = np.empty(self.patterns, np.int32)
@@ -144,7 +144,7 @@ cdef class Search:
         for row in range(self.rank, self.checks):
             if bit_of(&self.rows[row, 0], self.columns):
                 return 0
-        self.price(frame)
+        self.tabulate_costs(frame)
         self.assign_places()
         self.try_single_flips()
         self.list_patterns()
@@ -173,7 +173,7 @@ cdef class Search:
         cdef Py_ssize_t bit
         self.rank = 0
         for bit in range(self.columns):
-            self.row_of[bit] = NOBODY
+            self.row_of[bit] = NONE
             if take_pivot(&self.rows[0, 0], self.checks, self.rows.shape[1], self.rank, bit):
                 self.pivot[self.rank], self.row_of[bit] = bit, self.rank
                 self.rank += 1
@@ -186,7 +186,7 @@ cdef class Search:
         self.empty = 64 * self.width - self.rank
         return 0
 
-    cdef void price(self, Py_ssize_t frame) noexcept nogil:
+    cdef void tabulate_costs(self, Py_ssize_t frame) noexcept nogil:
         """Tabulate what each flip does and costs."""
         cdef Py_ssize_t row, bit, pattern, size
         cdef double llr
@@ -207,7 +207,7 @@ cdef class Search:
                 table[size + pattern] = table[pattern] + fabs(llr)
         for bit in range(self.columns):
             llr = self.batch.llr[frame, self.batch.by_rank[frame, bit]]
-            self.toll[bit] = (1 - 2 * self.guess[bit]) * llr
+            self.flip_cost[bit] = (1 - 2 * self.guess[bit]) * llr
 
     cdef inline int32_t key_of(self, const uint64_t* effect) noexcept nogil:
         return <int32_t>(effect[self.width - 1] >> 32 >> (32 - self.window))
@@ -216,15 +216,15 @@ cdef class Search:
         cdef Py_ssize_t bit, row, count = 0
         for bit in range(self.columns):
             row = self.row_of[bit]
-            if row == NOBODY or row >= self.rank - self.window:
+            if row == NONE or row >= self.rank - self.window:
                 self.key[bit] = self.key_of(&self.effect[bit, 0])
                 self.bit_at[count] = bit
                 count += 1
-            if row != NOBODY:
-                # A pivot follows from the free bits and is priced with the others: only its key
+            if row != NONE:
+                # A pivot follows from the free bits and is counted with the others: only its key
                 # counts.
                 self.effect[bit, (self.empty + row) >> 6] = 0
-                self.toll[bit] = 0
+                self.flip_cost[bit] = 0
 
     cdef void list_patterns(self) noexcept nogil:
         """Each pattern is an earlier one and one more bit. The first is empty."""
@@ -233,15 +233,15 @@ cdef class Search:
         cdef const int32_t* places = &self.batch.place[0]
         cdef const int32_t* bit_at = &self.bit_at[0]
         cdef const int32_t* key = &self.key[0]
-        cdef const double* toll = &self.toll[0]
+        cdef const double* flip_cost = &self.flip_cost[0]
         cdef const uint64_t* effect = &self.effect[0, 0]
         cdef uint64_t* effects = &self.effects[0, 0]
-        cdef double* tolls = &self.tolls[0]
+        cdef double* costs = &self.costs[0]
         cdef int32_t* keys = &self.keys[0]
         for pattern in range(1, self.patterns):
             parent, bit = parents[pattern], bit_at[places[pattern]]
             keys[pattern] = keys[parent] ^ key[bit]
-            tolls[pattern] = tolls[parent] + toll[bit]
+            costs[pattern] = costs[parent] + flip_cost[bit]
             # Most codes need one word, and this spares them the loop.
             effects[pattern * width] = effects[parent * width] ^ effect[bit * width]
             for w in range(1, width):
@@ -250,7 +250,7 @@ cdef class Search:
     cdef inline double cost_of(
         self, const uint64_t* one, const uint64_t* other, double cost
     ) noexcept nogil:
-        """Add the pivots' cost, the dearest first, and give up once it is past the second best."""
+        """Add the pivots' cost, the costliest first, and give up once past the second best."""
         cdef const double* table
         cdef Py_ssize_t w = self.width
         cdef uint64_t word
@@ -276,29 +276,29 @@ cdef class Search:
         self.keep(&word)
         word.count = 1
         for bit in range(self.columns):
-            if self.row_of[bit] == NOBODY:
+            if self.row_of[bit] == NONE:
                 word.flips[0] = bit
-                word.cost = self.cost_of(nothing, &self.effect[bit, 0], self.toll[bit])
+                word.cost = self.cost_of(nothing, &self.effect[bit, 0], self.flip_cost[bit])
                 self.keep(&word)
 
     cdef void match(self) noexcept nogil:
-        """Price each pattern with the earlier ones whose keys complete its own."""
+        """Evaluate each pattern with the earlier ones whose keys complete its own."""
         cdef int32_t* first = &self.first_with_key[0]
         cdef int32_t* following = &self.next_with_key[0]
         cdef const int32_t* keys = &self.keys[0]
-        cdef const double* tolls = &self.tolls[0]
+        cdef const double* costs = &self.costs[0]
         cdef const uint64_t* effects = &self.effects[0, 0]
         cdef int32_t syndrome = self.key_of(&self.effect[self.columns, 0])
         cdef Py_ssize_t a, b, met, width = self.width
         cdef double cost
         for a in range(1 << self.window):
-            first[a] = NOBODY
+            first[a] = NONE
         for a in range(self.patterns - 1, -1, -1):
             following[a], first[keys[a]] = first[keys[a]], a
         for a in range(self.patterns):
             b, met = first[keys[a] ^ syndrome], 0
             while b < a and met < PARTNERS:
-                cost = self.cost_of(effects + a * width, effects + b * width, tolls[a] + tolls[b])
+                cost = self.cost_of(effects + a * width, effects + b * width, costs[a] + costs[b])
                 if cost < self.best[1].cost:
                     self.keep_pair(a, b, cost)
                 b, met = following[b], met + 1
@@ -313,7 +313,7 @@ cdef class Search:
                 return  # The pair without that bit stands for this word, at its true cost.
             if not a or (b and place[b] > place[a]):
                 a, b = b, a
-            if self.row_of[self.bit_at[place[a]]] == NOBODY:
+            if self.row_of[self.bit_at[place[a]]] == NONE:
                 word.flips[word.count] = self.bit_at[place[a]]
                 word.count += 1
             a = self.batch.parent[a]

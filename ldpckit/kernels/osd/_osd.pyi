@@ -3,7 +3,7 @@ from numpy.typing import NDArray
 
 from ldpckit.kernels.graph import Graph
 
-class Batch:
+class OsdBatch:
     words: NDArray[np.uint8]
     found: NDArray[np.bool_]
     def __init__(

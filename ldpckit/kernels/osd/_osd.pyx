@@ -16,11 +16,11 @@ from libc.math cimport INFINITY, fabs
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memset
 
-from ldpckit.kernels.osd.elimination cimport bit_of, flip, lowest_bit
+from ldpckit.code.algebra.gauss_jordan cimport bit_of, flip, lowest_bit
 
 
 cdef enum:
-    STEPS_PER_BEAT = 1 << 23
+    STEPS_PER_POLL = 1 << 23
 
 
 cdef inline void add(uint64_t* words, const uint64_t* other, Py_ssize_t count) noexcept nogil:
@@ -37,7 +37,7 @@ cdef inline Py_ssize_t first_one(const uint64_t* words, Py_ssize_t count) noexce
     return -1
 
 
-cdef class Batch:
+cdef class OsdBatch:
     """The frames of one call. Each thread that calls `work` takes frames until none are left.
 
     `transposed` is the graph of H's transpose. Elimination stops once it has seen `window` bits and
@@ -81,22 +81,22 @@ cdef class Batch:
         self.stopped = True
 
     def work(self):
-        cdef Search search = Search(self)
+        cdef OsdWorker worker = OsdWorker(self)
         cdef Py_ssize_t frame, end
         while self.next_frame < self.out.shape[0] and not self.stopped:
             # The GIL makes the claim atomic.
             frame = self.next_frame
-            self.next_frame = end = min(frame + search.frames_at_once, self.out.shape[0])
+            self.next_frame = end = min(frame + worker.frames_at_once, self.out.shape[0])
             with nogil:
                 while frame < end and not self.stopped:
-                    search.decode(frame)
+                    worker.decode(frame)
                     frame += 1
 
 
-cdef class Search:
+cdef class OsdWorker:
     """One thread's scratch. Pivots and free bits are numbered from the least reliable."""
 
-    cdef Batch batch
+    cdef OsdBatch batch
     cdef const int32_t[::1] start, check
     cdef Py_ssize_t checks, columns, frames_at_once, rank, free, width
     cdef int64_t steps
@@ -108,15 +108,15 @@ cdef class Search:
     cdef uint64_t[::1] column_rest
     cdef uint64_t[:, ::1] effect  # for each free bit, the pivots that flip with it
     cdef uint64_t[:, ::1] wrong  # the pivots that differ from the channel, after each flip
-    cdef double[::1] toll  # what flipping each free bit adds to the cost, itself
+    cdef double[::1] flip_cost  # what flipping each free bit adds to the cost, itself
     cdef double[:, ::1] byte_cost  # the cost of each pattern of eight pivots
-    cdef uint8_t[::1] futile  # flipping it alone gains nothing, until one of its pivots flips
-    cdef double present, best
+    cdef uint8_t[::1] is_no_gain  # flipping it alone gains nothing, until one of its pivots flips
+    cdef double current_cost, best
     cdef int best_count
     cdef Py_ssize_t flips[3]
     cdef Py_ssize_t best_flips[3]
 
-    def __init__(self, Batch batch):
+    def __init__(self, OsdBatch batch):
         self.batch = batch
         self.start, self.check = batch.transposed.start, batch.transposed.column
         self.columns, self.checks = batch.transposed.checks, batch.transposed.columns
@@ -128,13 +128,13 @@ cdef class Search:
         self.column_rest = np.empty(self.rest.shape[1], np.uint64)
         self.effect = np.empty((self.columns + 1, pivot_words), np.uint64)
         self.wrong = np.empty((4, pivot_words), np.uint64)
-        self.toll = np.empty(self.columns)
-        self.futile = np.empty(self.columns, np.uint8)
+        self.flip_cost = np.empty(self.columns)
+        self.is_no_gain = np.empty(self.columns, np.uint8)
         self.byte_cost = np.empty((8 * pivot_words, 256))
 
-    cdef int spend(self, int64_t steps) except -1 nogil:
+    cdef int count_steps(self, int64_t steps) except -1 nogil:
         self.steps += steps
-        if self.steps > STEPS_PER_BEAT:
+        if self.steps > STEPS_PER_POLL:
             self.steps = 0
             with gil:
                 PyErr_CheckSignals()
@@ -144,11 +144,11 @@ cdef class Search:
         cdef uint8_t* word = &self.batch.out[frame, 0]
         self.load(frame, word)
         self.eliminate(frame)
-        if not self.explained() or self.batch.stopped:
+        if not self.meets_syndrome() or self.batch.stopped:
             return 0
         self.flip_pivots(word, &self.spanned[self.checks, 0])
         if self.batch.order:
-            self.price(&self.batch.llr[frame, 0], word)
+            self.tabulate_costs(&self.batch.llr[frame, 0], word)
             self.descend(word)
         self.batch.out_found[frame] = True
         return 0
@@ -172,7 +172,7 @@ cdef class Search:
             if bit_of(unmet, row):
                 flip(&self.holders[row, 0], self.checks)
 
-    cdef inline bint explained(self) noexcept nogil:
+    cdef inline bint meets_syndrome(self) noexcept nogil:
         return first_one(&self.rest[self.checks, 0], self.rest.shape[1]) < 0
 
     cdef int eliminate(self, Py_ssize_t frame) except -1 nogil:
@@ -181,7 +181,7 @@ cdef class Search:
         cdef uint64_t* effect
         self.rank = self.free = self.width = 0
         for place in range(self.columns):
-            if place >= self.batch.window and self.explained():
+            if place >= self.batch.window and self.meets_syndrome():
                 break
             bit, effect = <int32_t>self.batch.by_rank[frame, place], &self.effect[self.free, 0]
             memset(effect, 0, self.effect.shape[1] * sizeof(uint64_t))
@@ -199,7 +199,7 @@ cdef class Search:
             self.rank += 1
             self.width = (self.rank + 63) // 64
             self.substitute(row, effect, rest)
-            if self.spend(self.checks * words):
+            if self.count_steps(self.checks * words):
                 break
         return 0
 
@@ -222,7 +222,7 @@ cdef class Search:
                 if other != row:
                     add(&self.holders[other, 0], holders, words)
 
-    cdef void price(self, const float* llr, const uint8_t* word) noexcept nogil:
+    cdef void tabulate_costs(self, const float* llr, const uint8_t* word) noexcept nogil:
         """Tabulate what each flip of `word` costs."""
         cdef Py_ssize_t row, i, pattern, size, bit
         cdef double cost
@@ -242,13 +242,13 @@ cdef class Search:
         self.effect[self.free, :] = 0  # stands for flipping nothing
         for i in range(self.free):
             bit = self.free_bit[i]
-            self.toll[i] = -llr[bit] if word[bit] else llr[bit]
-            self.futile[i] = False
+            self.flip_cost[i] = -llr[bit] if word[bit] else llr[bit]
+            self.is_no_gain[i] = False
 
     cdef inline double cost_of(
         self, const uint64_t* wrong, const uint64_t* effect, double cost
     ) noexcept nogil:
-        """Add the pivots' cost, the dearest first, and give up once it is past the best."""
+        """Add the pivots' cost, the costliest first, and give up once it is past the best."""
         cdef const double* table
         cdef Py_ssize_t w = self.width
         cdef uint64_t word
@@ -268,28 +268,28 @@ cdef class Search:
             if count:
                 self.best_flips[count - 1] = last
 
-    cdef int extend(self, int count, Py_ssize_t first, double toll) except -1 nogil:
+    cdef int extend(self, int count, Py_ssize_t first, double so_far) except -1 nogil:
         """Try each free bit from `first` on as one more flip after the `count` made."""
         cdef const uint64_t* wrong = &self.wrong[count, 0]
         cdef const uint64_t* effect
         cdef Py_ssize_t i, w
         cdef bint single = self.batch.order == 1
         cdef double cost
-        if self.spend((self.free - first) * (1 + 8 * self.width)):
+        if self.count_steps((self.free - first) * (1 + 8 * self.width)):
             return 0
         for i in range(first, self.free):
-            if single and self.futile[i]:
+            if single and self.is_no_gain[i]:
                 continue
             effect = &self.effect[i, 0]
-            cost = self.cost_of(wrong, effect, toll + self.toll[i])
+            cost = self.cost_of(wrong, effect, so_far + self.flip_cost[i])
             self.consider(count + 1, i, cost)
             if single:
-                self.futile[i] = cost >= self.present
+                self.is_no_gain[i] = cost >= self.current_cost
             if count + 1 < self.batch.order:
                 self.flips[count] = i
                 for w in range(self.width):
                     self.wrong[count + 1, w] = wrong[w] ^ effect[w]
-                self.extend(count + 1, i + 1, toll + self.toll[i])
+                self.extend(count + 1, i + 1, so_far + self.flip_cost[i])
         return 0
 
     cdef void flip_pivots(self, uint8_t* word, const uint64_t* pivots) noexcept nogil:
@@ -301,8 +301,8 @@ cdef class Search:
         cdef Py_ssize_t i
         for _ in range(self.batch.passes):
             self.best = INFINITY
-            self.present = self.cost_of(&self.wrong[0, 0], &self.effect[self.free, 0], 0)
-            self.consider(0, 0, self.present)
+            self.current_cost = self.cost_of(&self.wrong[0, 0], &self.effect[self.free, 0], 0)
+            self.consider(0, 0, self.current_cost)
             self.extend(0, 0, 0)
             if not self.best_count:
                 break
@@ -317,9 +317,9 @@ cdef class Search:
         word[self.free_bit[flipped]] ^= 1
         self.flip_pivots(word, effect)
         add(&self.wrong[0, 0], effect, self.width)
-        self.toll[flipped] = -self.toll[flipped]
+        self.flip_cost[flipped] = -self.flip_cost[flipped]
         for i in range(self.free if self.batch.passes > 1 else 0):
             shared = 0
             for w in range(self.width):
                 shared |= effect[w] & self.effect[i, w]
-            self.futile[i] &= shared == 0
+            self.is_no_gain[i] &= shared == 0

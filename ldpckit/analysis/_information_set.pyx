@@ -10,11 +10,11 @@ from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
 from libc.string cimport memmove, memset
 
-from ldpckit.kernels.osd.elimination cimport bit_of, flip, take_pivot, transpose
+from ldpckit.code.algebra.gauss_jordan cimport bit_of, flip, take_pivot, transpose
 
 
 cdef enum:
-    STEPS_PER_BEAT = 1 << 22
+    STEPS_PER_POLL = 1 << 22
     ROOM = 128  # for the words found between two calls of `take`
     MOST_FLIPS = 64
     HALF = 720  # free bits on each side of a collision, so that their pairs fit in the cache
@@ -31,27 +31,27 @@ cdef inline int ones_in(uint64_t word) noexcept nogil:
 
 
 cdef class InformationSet:
-    """The words of a CSR matrix whose first `hidden` columns, the punctured ones, weigh nothing.
+    """The words of a CSR matrix whose first `punctured` columns weigh nothing.
 
-    Those heavier than `best` are passed over. `beat` is called every few milliseconds, and may
+    Those heavier than `best` are passed over. `poll` is called every few milliseconds, and may
     raise to end the work.
     """
 
     cdef readonly int best
     cdef readonly Py_ssize_t k, checks  # the free bits, and the pivots that have weight
-    cdef object beat, order
+    cdef object poll, order
     cdef const int32_t[::1] start, column
-    cdef Py_ssize_t height, columns, hidden, rank, width, count
+    cdef Py_ssize_t height, columns, punctured, rank, width, count
     cdef int64_t steps
     cdef int32_t[::1] pivot, free, key, first, link
     cdef uint64_t[:, ::1] rows, effect, sums
     cdef uint8_t[:, ::1] found
     cdef int32_t flips[MOST_FLIPS]
 
-    def __init__(self, H, Py_ssize_t hidden, int best, beat):
+    def __init__(self, H, Py_ssize_t punctured, int best, poll):
         self.start, self.column = H.indptr.astype(np.int32), H.indices.astype(np.int32)
         self.height, self.columns = H.shape
-        self.hidden, self.beat, self.best = hidden, beat, best
+        self.punctured, self.poll, self.best = punctured, poll, best
         self.width = min(self.height, self.columns) // 64 + 1
         self.pivot, self.free, self.key = np.zeros((3, self.columns + 1), np.int32)
         self.first, self.link = np.empty((2, 1 << KEY_BITS), np.int32)
@@ -63,7 +63,7 @@ cdef class InformationSet:
     def choose(self, order):
         """Take the pivots as early in `order` as can be, and return the other, free columns.
 
-        The hidden columns must come first. Words that haven't been taken are lost.
+        The punctured columns must come first. Words that haven't been taken are lost.
         """
         if not np.array_equal(np.sort(order), np.arange(self.columns)):
             raise ValueError("order must list every column once")
@@ -102,17 +102,17 @@ cdef class InformationSet:
         self.count = 0
         return words
 
-    cdef int spend(self, int64_t steps) except -1 nogil:
+    cdef int count_steps(self, int64_t steps) except -1 nogil:
         self.steps += steps
-        if self.steps > STEPS_PER_BEAT:
+        if self.steps > STEPS_PER_POLL:
             self.steps = 0
             with gil:
                 PyErr_CheckSignals()
-                self.beat()
+                self.poll()
         return 0
 
     cdef int reduce(self, const Py_ssize_t[::1] place) except -1 nogil:
-        cdef Py_ssize_t row, edge, bit, i, unseen = 0, words = self.rows.shape[1]
+        cdef Py_ssize_t row, edge, bit, i, unsent = 0, words = self.rows.shape[1]
         memset(&self.rows[0, 0], 0, self.height * words * sizeof(uint64_t))
         for row in range(self.height):
             for edge in range(self.start[row], self.start[row + 1]):
@@ -122,19 +122,19 @@ cdef class InformationSet:
             if take_pivot(&self.rows[0, 0], self.height, words, self.rank, bit):
                 self.pivot[self.rank] = bit
                 self.rank += 1
-                unseen += bit < self.hidden
+                unsent += bit < self.punctured
             else:
                 self.free[self.k] = bit
                 self.k += 1
-            self.spend(self.height * (1 + words // 8))
-        self.checks = self.rank - unseen
+            self.count_steps(self.height * (1 + words // 8))
+        self.checks = self.rank - unsent
         transpose(
-            &self.rows[unseen, 0], self.checks, words, &self.effect[0, 0], self.columns, self.width
+            &self.rows[unsent, 0], self.checks, words, &self.effect[0, 0], self.columns, self.width
         )
         for i in range(self.k):
             memmove(&self.effect[i, 0], &self.effect[self.free[i], 0], 8 * self.width)
         memset(&self.effect[self.k, 0], 0, 8 * self.width)  # for flipping nothing
-        if unseen < self.hidden:  # two messages are sent alike
+        if unsent < self.punctured:  # two messages are sent alike
             self.flips[0] = 0
             self.record(1, 0)
         return 0
@@ -179,7 +179,7 @@ cdef class InformationSet:
                 self.flips[made] = i
                 self.record(flips, weight)
             effect += width
-        return self.spend(1 + self.k - first)
+        return self.count_steps(1 + self.k - first)
 
     cdef int match_pairs(self) except -1 nogil:
         # Pair (a, b) of a side has a < b, and b = half stands for no second flip.
@@ -211,7 +211,7 @@ cdef class InformationSet:
                     self.flips[3] = 2 * i if i < half else self.k
                     self.weigh_four(2 + (b < half) + (i < half))
                     pair, tried = self.link[pair], tried + 1
-            self.spend(4 * half)
+            self.count_steps(4 * half)
         return 0
 
     cdef inline void weigh_four(self, int weight) noexcept nogil:
@@ -241,5 +241,5 @@ cdef class InformationSet:
                 s = other + (other & ~below)  # each syndrome without the effect's highest bit
                 here, there = fewest[s], fewest[s ^ effect]
                 fewest[s], fewest[s ^ effect] = min(here, there + 1), min(there, here + 1)
-            self.spend(size)
+            self.count_steps(size)
         return least

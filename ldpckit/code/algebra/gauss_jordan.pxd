@@ -43,25 +43,6 @@ cdef inline bint take_pivot(
     return True
 
 
-cdef inline Py_ssize_t eliminate(
-    uint64_t* rows, Py_ssize_t height, Py_ssize_t words, Py_ssize_t columns,
-    int32_t* pivots, int32_t* free,
-) noexcept nogil:
-    """Reduce the first `columns` columns, and return the rank. Later columns ride along.
-
-    Row i's pivot goes to `pivots[i]`, and the other columns go to `free`, both in rising order.
-    A caller that must answer Ctrl-C on a large matrix loops over `take_pivot` instead.
-    """
-    cdef Py_ssize_t column, rank = 0
-    for column in range(columns):
-        if take_pivot(rows, height, words, rank, column):
-            pivots[rank] = column
-            rank += 1
-        else:
-            free[column - rank] = column
-    return rank
-
-
 cdef inline void transpose(
     const uint64_t* rows, Py_ssize_t height, Py_ssize_t words,
     uint64_t* columns, Py_ssize_t column_count, Py_ssize_t column_words,

@@ -1,4 +1,4 @@
-"""The cycles that trap belief propagation although they aren't the shortest.
+"""The cycles of a lifted protograph that are small trapping sets, though not the shortest.
 
 A cycle of a bits that b more edges leave is an (a, b) trapping set; b is its ACE (Tian, Jones,
 Villasenor and Wesel, 2004). Bits of degree 2 add nothing to b, so their long cycles can be bad.
@@ -13,42 +13,42 @@ Edges = NDArray[np.int32]
 Walk = tuple[int, ...]
 
 # A cycle counts by how far a + 2b stays below the first, if b is at most the second.
-_HARMLESS_SIZE, _MOST_LEAVING = 13, 2
+_HARMLESS_SIZE, _MOST_ACE = 13, 2
 _MOST_WALKS = 20_000
 _WORK_OF_AN_ENTRY, _WORK_OF_A_CALL = 10, 50_000
 
 
-class Traps:
+class TrappingCycles:
     """A protograph's closed walks that lift to such cycles if their shifts sum to 0."""
 
     def __init__(self, rows: Edges, columns: Edges, z: int) -> None:
         found = list(_closed_walks(rows.tolist(), columns.tolist()))
-        self.work = 0  # in the units of Lifted.work
+        self.work = 0  # in the units of LiftedGraph.work
         self._z = z
-        self._harm = np.array([harm for _, harm in found], np.float64)
+        self._penalty = np.array([penalty for _, penalty in found], np.float64)
         self._crossings = np.zeros((len(found), len(rows)), np.int8)  # to bits, less from them
         for crossings, (walk, _) in zip(self._crossings, found, strict=True):
             np.add.at(crossings, list(walk), [1, -1] * (len(walk) // 2))
         self._once = [np.flatnonzero(np.abs(each) == 1) for each in self._crossings.T]
 
-    def harm(self, shifts: Edges) -> float:
+    def penalty(self, shifts: Edges) -> float:
         """Summed over the walks that these shifts close."""
-        return float(self._harm[self._crossings @ shifts % self._z == 0].sum())
+        return float(self._penalty[self._crossings @ shifts % self._z == 0].sum())
 
-    def harm_by_shift(self, shifts: Edges, edge: int) -> NDArray[np.float64]:
+    def penalty_by_shift(self, shifts: Edges, edge: int) -> NDArray[np.float64]:
         """The same for each shift of one edge, over the walks that cross it once."""
         crossings = self._crossings[self._once[edge]]
         self.work += _WORK_OF_AN_ENTRY * crossings.size + _WORK_OF_A_CALL
         closing = (shifts[edge] - crossings[:, edge] * (crossings @ shifts)) % self._z
-        return np.bincount(closing, self._harm[self._once[edge]], self._z).astype(np.float64)
+        return np.bincount(closing, self._penalty[self._once[edge]], self._z).astype(np.float64)
 
 
 def _closed_walks(rows: list[int], columns: list[int]) -> Iterator[tuple[Walk, int]]:
-    """Each as its edges, from the lowest, with its harm. Short ones come first."""
+    """Each as its edges, from the lowest, with its penalty. Short ones come first."""
     degrees = np.bincount(columns).tolist()
     if 2 not in degrees:
         return
-    light = [edge for edge, bit in enumerate(columns) if degrees[bit] - 2 <= _MOST_LEAVING]
+    light = [edge for edge, bit in enumerate(columns) if degrees[bit] - 2 <= _MOST_ACE]
     passages: dict[int, list[tuple[int, int]]] = {row: [] for row in rows}
     for to in light:
         passages[rows[to]] += [(to, on) for on in light if on != to and columns[on] == columns[to]]
@@ -61,15 +61,15 @@ def _closed_walks(rows: list[int], columns: list[int]) -> Iterator[tuple[Walk, i
     ]
     while walks:
         longer: list[tuple[Walk, int]] = []
-        for walk, leaving in walks:
-            if (harm := _HARMLESS_SIZE - len(walk) // 2 - 2 * leaving) <= 0:
+        for walk, ace in walks:
+            if (penalty := _HARMLESS_SIZE - len(walk) // 2 - 2 * ace) <= 0:
                 continue
             if rows[walk[-1]] == rows[walk[0]] and walk[-1] != walk[0]:
-                yield walk, harm
+                yield walk, penalty
             if len(longer) > _MOST_WALKS:
                 continue
             for to, on in passages[rows[walk[-1]]]:
-                total = leaving + degrees[columns[to]] - 2
-                if to != walk[-1] and min(to, on) >= walk[0] and total <= _MOST_LEAVING:
+                total = ace + degrees[columns[to]] - 2
+                if to != walk[-1] and min(to, on) >= walk[0] and total <= _MOST_ACE:
                     longer.append(((*walk, to, on), total))
         walks = longer if len(longer) <= _MOST_WALKS else []

@@ -1,4 +1,4 @@
-"""Checks the two descriptions of a kind of code: its degrees, and its protograph."""
+"""Checks the arguments that describe an ensemble: degree distributions and protographs."""
 
 from collections.abc import Mapping
 from fractions import Fraction
@@ -75,7 +75,4 @@ def read_protograph(given: Any) -> NDArray[np.int64]:
 def punctured_columns(given: Any, columns: int) -> NDArray[np.intp]:
     """The columns of a protograph that aren't sent, each once. One may be given on its own."""
     listed = () if given is None else [given] if np.isscalar(given) else given
-    try:
-        return np.unique(checking.column_list("punctured", listed, columns))
-    except LdpcError as error:
-        raise LdpcError(str(error).replace("columns of H", "protograph's columns")) from None
+    return np.unique(checking.column_list("punctured", listed, columns, "protograph's columns"))
