@@ -3,18 +3,14 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ldpckit import Code, Decoder, DecodeResult, OrderedStatistics, real_number, whole_number
-from ldpckit.algorithms.candidates import Bits, Contest, Floats
-
-Weights = NDArray[np.float64]
+from ldpckit.algorithms.candidates import BestWords, Bits, Floats, Indices, Llrs, cost_of
 
 # A frame's retries come this many at a time. The first round that finds a codeword is its last.
 _ROUND = 4
 # The uniform weights under which OSD's first searches rank the bits. Later ones take a retry's.
 _FIRST_RANKINGS = (1.0, 0.8)
-# The beliefs of a failing frame swing, so OSD ranks the bits by their sum over these iterations.
 _RANKING_ITERATIONS = 10
 # Failed frames are retried in pieces of about this many values, which bounds the memory.
 _PIECE = 1 << 20
@@ -71,48 +67,34 @@ class Ensemble:
         self._rounds = [drawn[:retries][r : r + _ROUND] for r in range(0, retries, _ROUND)]
         self._rankings = [*uniform, *drawn][:searches]
 
-    def draw(
-        self, code: Code, count: int, spread: float, rng: np.random.Generator
-    ) -> NDArray[np.float64]:
+    def draw(self, code: Code, count: int, spread: float, rng: np.random.Generator) -> Floats:
         """A row of weights for each retry. Blind draws beat those that follow the cycle counts."""
         return rng.uniform(1 - spread, 1 + spread, (count, len(code.check_degrees)))
 
-    def decode(self, llr: Floats, syndrome: Bits | None = None) -> DecodeResult:
-        outcome = self._first.decode(llr, syndrome=syndrome)
-        failed = np.flatnonzero(~outcome.converged)
-        piece = max(16, _PIECE // llr.shape[1])
-        for start in range(0, len(failed), piece):
-            contest = Contest(llr, syndrome, outcome, failed[start : start + piece])
+    def decode(self, llr: Llrs, syndrome: Bits | None = None) -> DecodeResult:
+        best = BestWords(llr, syndrome, self._first.decode(llr, syndrome=syndrome))
+        for frames in best.failed(max(16, _PIECE // llr.shape[1])):
             for weights in self._rounds:
-                self._retry_round(contest, weights)
+                if len(unsolved := frames[best.times_found[frames] == 0]):
+                    self._retry_round(best, unsolved, weights)
             if self._osd is not None:
-                for weights in self._rankings:
-                    self._search(contest, self._osd, weights)
-        return outcome
+                self._search(best, frames, self._osd)
+        return best.outcome
 
-    def _retry_round(self, contest: Contest, weights: Weights) -> None:
-        frames = contest.found_less_than(1)
-        if len(frames) == 0:
-            return
-        llr, syndrome = contest.problems(frames)
+    def _retry_round(self, best: BestWords, frames: Indices, weights: Floats) -> None:
+        llr, syndrome = best.inputs(frames)
         retried = self._retry.decode(llr, syndrome=syndrome, weights=weights[:, None])
-        contest.outcome.iterations[frames] += retried.iterations.sum(axis=0)
+        best.outcome.iterations[frames] += retried.iterations.sum(axis=0)
         for attempt, met in enumerate(retried.converged):
-            solved = frames[met]
-            contest.outcome.converged[solved] = True
-            won = contest.enter(solved, retried.bits[attempt, met])
-            if contest.outcome.llr is not None and retried.llr is not None:
-                contest.outcome.llr[solved[won]] = retried.llr[attempt, met][won]
+            solved, words = frames[met], retried.bits[attempt, met]
+            best.outcome.converged[solved] = True
+            won = best.offer(solved, words, cost_of(words, llr[met]))
+            if best.outcome.llr is not None and retried.llr is not None:
+                best.outcome.llr[solved[won]] = retried.llr[attempt, met][won]
 
-    def _search(self, contest: Contest, osd: OrderedStatistics, weights: Weights) -> None:
-        # A wrong word is seldom found twice, so a second finding settles a frame.
-        frames = contest.found_less_than(2)
-        if len(frames) == 0:
-            return
-        llr, syndrome = contest.problems(frames)
-        ranking = llr
-        if self._ranker is not None:
-            summed = self._ranker.decode(llr, syndrome=syndrome, weights=weights).llr
-            assert summed is not None
-            ranking = np.where(np.isinf(llr), llr, summed)
-        contest.enter_searched(frames, osd.search(llr, ranking, syndrome=syndrome))
+    def _search(self, best: BestWords, frames: Indices, osd: OrderedStatistics) -> None:
+        for weights in self._rankings:
+            # A wrong word is seldom found twice, so a second finding settles a frame.
+            if len(frames := frames[best.times_found[frames] < 2]):
+                ranking = best.ranking(frames, self._ranker, weights).llr if self._ranker else None
+                best.search(frames, osd, ranking)

@@ -1,9 +1,8 @@
-"""Message passing, a test of its word against the channel, and searches until little doubt is left.
+"""Message passing, a test of its word against the channel, and searches for a likelier word.
 
-A word's cost is the sum of |L| over the bits where it differs from the channel's decision, so the
-cheapest word is the likeliest. A better word may be of two kinds. A stranger is about as likely as
-in a random code, which `_Best.doubt` measures, and searches under new rankings look for it. A
-neighbour differs by a light codeword, and a search around the word itself finds it.
+A likelier word is of one of two kinds. A distant one is about as probable as in a random code, for
+which there is a random-coding bound, and searches under new rankings look for it. A neighbour
+differs by a low-weight codeword, and a search around the word itself finds it.
 """
 
 import math
@@ -11,46 +10,39 @@ from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ldpckit import Code, Decoder, DecodeResult, OrderedStatistics
+from ldpckit.algorithms import candidates
+from ldpckit.algorithms.candidates import KNOWN_BIT, Bits, Flags, Floats, Indices, Llrs, cost_of
 
-Floats = NDArray[np.float32]
-Doubles = NDArray[np.float64]
-Bits = NDArray[np.uint8]
-Flags = NDArray[np.bool_]
-Frames = NDArray[np.intp]
-
-# The budget of each round's search for a stranger. That for a neighbour has a quarter of it.
+# The budget of each round's search for a distant word. That for a neighbour has a quarter of it.
 _BUDGETS = (128, 512, 1024, 2048, 4096, 8192, 8192, *[16384] * 4, *[32768] * 5)
 # Up to this many bits, a search is cheaper than more than these iterations.
 _SHORT, _ITERATIONS = 300, 12
 # What a longer code may spend on a frame: edges visited by retries, and words of H eliminated.
 _MOST_EDGES, _MOST_WORDS = 3e7, 2e8
-# A word that message passing finds quickly stands with no search below this doubt. A very short
-# code never gets there, and takes a share of the least doubt that it can have.
-_CLEAR, _CLEAR_SHARE = -11.0, 0.33
-# Strangers are ruled out below this doubt. Each finding of the word raises it by the credit over
+# A word that message passing finds quickly is accepted with no search below this bound. A very
+# short code never gets there, and takes a share of the least bound that it can have.
+_ACCEPT, _ACCEPT_SHARE = -11.0, 0.33
+# Distant words are ruled out below this bound. Each finding of the word raises it by the step over
 # the size of the code, since a search covers less of a larger one.
-_ENOUGH, _CREDIT = -9.0, 190.0
-# From this size on, a sparse code has far more fair words than a random one. A wrong one is seldom
-# found twice.
+_STOP, _STOP_STEP = -9.0, 190.0
+# From this size on, a sparse code has distant more low-cost words than a random one. A wrong one is
+# seldom found twice.
 _LARGE = 100
-# `converged` needs a word this many times as likely as the next one found, and less doubt than the
-# best word in pure noise has.
-_ODDS, _MOST_DOUBT = 7, 1.0
-# Any factor on the LLRs gives a bound on the doubt, so they needn't be true to scale.
+# `converged` needs a word this many times as likely as the next one found, and a lower bound than
+# the best word in pure noise has.
+_ODDS, _BOUND_IN_NOISE = 7, 1.0
+# Chernoff's parameter. Any value gives a bound, so the LLRs needn't be true to scale.
 _FACTORS = np.array([1 / 16, 1 / 4, 1 / 2, 1, 2, 4, 16], np.float32)
-# A known bit outweighs all others, yet sums of costs stay exact enough in float64.
-_KNOWN = 1e9
 # Frames are decoded in pieces of about this many values, which bounds the memory.
 _PIECE = 1 << 20
 
 
 class _Round(NamedTuple):
-    far: OrderedStatistics
+    distant: OrderedStatistics
     near: OrderedStatistics
-    weights: Doubles | None  # of the message passing that ranks the bits; None for the channel's
+    weights: Floats | None  # of the message passing that ranks the bits; None for the channel's
 
 
 class NearML:
@@ -74,61 +66,57 @@ class NearML:
         if self._rounds:
             self._ranker = Decoder(plain, "bp", soft_output="summed", threads=threads, **layered)
             self._log_syndromes = code.rank * math.log(2)
-            self._clear = max(_CLEAR, -_CLEAR_SHARE * self._log_syndromes)
+            self._accept = max(_ACCEPT, -_ACCEPT_SHARE * self._log_syndromes)
             size = max(1, min(code.k, code.rank, code.n - code.k))
-            self._credit, self._least_findings = _CREDIT / size, 1 if size < _LARGE else 2
+            self._stop_step, self._least_found = _STOP_STEP / size, 1 if size < _LARGE else 2
 
-    def decode(self, llr: Floats, syndrome: Bits | None = None) -> DecodeResult:
+    def decode(self, llr: Llrs, syndrome: Bits | None = None) -> DecodeResult:
         result = self._first.decode(llr, syndrome=syndrome)
         if not self._rounds:
             return result
         size = max(16, _PIECE // llr.shape[1])
         for start in range(0, len(llr), size):
             piece = slice(start, start + size)
-            rows = llr[piece].clip(-_KNOWN, _KNOWN)
-            cost = np.where(result.converged[piece], _cost(result.bits[piece], rows), np.inf)
+            rows = llr[piece].clip(-KNOWN_BIT, KNOWN_BIT)
+            cost = np.where(result.converged[piece], cost_of(result.bits[piece], rows), np.inf)
             # A word that took long is suspect too, where searches are cheap enough to ask.
             slow = (result.iterations[piece] > _ITERATIONS) & (len(self._rounds) == len(_BUDGETS))
             # Most words pass with the LLRs as they are, which saves trying the other factors.
-            doubt = cost + _log_sum(rows, 1.0) - self._log_syndromes
-            if len(own := np.flatnonzero(slow | (doubt >= self._clear))):
+            bound = cost + _log_sum(rows, 1.0) - self._log_syndromes
+            if len(own := np.flatnonzero(slow | (bound >= self._accept))):
                 frames = start + own
                 targets = None if syndrome is None else syndrome[frames]
-                best = _Best(
+                best = _TwoBest(
                     rows[own], targets, result.bits[frames], cost[own], self._log_syndromes
                 )
-                self._settle(best, np.flatnonzero(slow[own] | (best.doubt() >= self._clear)))
-                result.bits[frames], result.converged[frames] = best.words, best.is_confident()
-                result.iterations[frames] += best.iterations
+                self._settle(best, np.flatnonzero(slow[own] | (best.bound() >= self._accept)))
+                result.bits[frames] = best.outcome.bits
+                result.converged[frames] = best.is_confident()
+                result.iterations[frames] += best.outcome.iterations
         return result
 
-    def _settle(self, best: "_Best", frames: Frames) -> None:
-        """Search until neither a stranger nor a neighbour is likely, or the rounds are over."""
-        for far, near, weights in self._rounds:
+    def _settle(self, best: "_TwoBest", frames: Indices) -> None:
+        """Search until no likelier word is to be expected, or the rounds are over."""
+        for distant, near, weights in self._rounds:
             if len(frames) == 0:
                 return
-            if len(open_ := frames[self._may_have_stranger(best, frames)]):
-                best.search(far, open_, self._ranking(best, open_, weights), is_finding=True)
+            if len(open_ := frames[self._may_miss_distant(best, frames)]):
+                ranking = None
+                if weights is not None:
+                    ranked = best.ranking(open_, self._ranker, weights)
+                    best.outcome.iterations[open_] += ranked.iterations
+                    ranking = ranked.llr
+                best.search_two(open_, distant, ranking, counts=True)
             frames = frames[best.has_solution[frames]]
-            going = self._may_have_stranger(best, frames)
-            if len(ripe := frames[~going]):
-                going[~going] = best.search(near, ripe, best.around(ripe), is_finding=False)
+            going = self._may_miss_distant(best, frames)
+            if len(rest := frames[~going]):
+                going[~going] = best.search_two(rest, near, best.around(rest), counts=False)
             frames = frames[going]
-        best.is_settled[frames] = False
+        best.outcome.converged[frames] = False
 
-    def _may_have_stranger(self, best: "_Best", frames: Frames) -> Flags:
-        findings = best.findings[frames]
-        is_doubtful = best.doubt(frames) >= _ENOUGH + self._credit * findings
-        return is_doubtful | (findings < self._least_findings)
-
-    def _ranking(self, best: "_Best", frames: Frames, weights: Doubles | None) -> Floats:
-        llr, syndrome = best.problems(frames)
-        if weights is None:
-            return llr
-        ranked = self._ranker.decode(llr, syndrome=syndrome, weights=weights)
-        assert ranked.llr is not None
-        best.iterations[frames] += ranked.iterations
-        return np.where(abs(llr) == _KNOWN, llr * _KNOWN, ranked.llr)
+    def _may_miss_distant(self, best: "_TwoBest", frames: Indices) -> Flags:
+        found = best.times_found[frames]
+        return (best.bound(frames) >= _STOP + self._stop_step * found) | (found < self._least_found)
 
 
 def _rounds(code: Code, threads: int | None) -> list[_Round]:
@@ -153,11 +141,7 @@ def _rounds(code: Code, threads: int | None) -> list[_Round]:
     ]
 
 
-def _cost(words: Bits, llr: Floats) -> Doubles:
-    return np.asarray((abs(llr) * (words != (llr < 0))).sum(axis=-1, dtype=np.float64))
-
-
-def _log_sum(llr: Floats, factor: float) -> Doubles:
+def _log_sum(llr: Llrs, factor: float) -> Floats:
     """The log of the sum of exp(-factor * cost) over all strings of bits."""
     terms = abs(llr)
     terms *= -factor
@@ -166,64 +150,53 @@ def _log_sum(llr: Floats, factor: float) -> Doubles:
     return np.asarray(np.log(terms, terms).sum(axis=-1), np.float64)
 
 
-class _Best:
-    """The likeliest word found so far for each of some frames. With none, the cost is infinite."""
+class _TwoBest(candidates.BestWords):
+    """Keeps the cost of the runner-up too. `outcome.converged` says that a search has ended."""
 
     def __init__(
-        self, llr: Floats, syndrome: Bits | None, words: Bits, cost: Doubles, log_syndromes: float
+        self, llr: Llrs, syndrome: Bits | None, words: Bits, cost: Floats, log_syndromes: float
     ) -> None:
-        self.words = words
-        self.findings = np.isfinite(cost).astype(np.intp)  # of this word, or of one as likely
-        self.iterations = np.zeros(len(llr), np.int32)
-        self.has_solution, self.is_settled = np.ones((2, len(llr)), np.bool_)
-        self._llr, self._syndrome, self._cost = llr, syndrome, cost
+        self.has_solution, ended = np.ones((2, len(llr)), np.bool_)
+        outcome = DecodeResult(bits=words, iterations=np.zeros(len(llr), np.int32), converged=ended)
+        with_known = np.where(abs(llr) < KNOWN_BIT, llr, np.copysign(np.inf, llr))
+        super().__init__(with_known, syndrome, outcome, ties=True)
+        self.cost, self.times_found = cost, np.isfinite(cost).astype(np.intp)
         self._second_cost = np.full(len(llr), np.inf)
         self._log_sums = np.stack([_log_sum(llr, it) for it in _FACTORS], axis=1) - log_syndromes
 
-    def problems(self, frames: Frames) -> tuple[Floats, Bits | None]:
-        return self._llr[frames], None if self._syndrome is None else self._syndrome[frames]
-
-    def doubt(self, frames: Frames | slice = slice(None)) -> Doubles:
+    def bound(self, frames: Indices | slice = slice(None)) -> Floats:
         """The log of how many words of a random code would cost no more, by Chernoff's bound."""
-        bounds = self._cost[frames, None] * _FACTORS + self._log_sums[frames]
-        return np.asarray(bounds.min(axis=1))
+        return np.asarray((self.cost[frames, None] * _FACTORS + self._log_sums[frames]).min(axis=1))
 
     def is_confident(self) -> Flags:
-        stands_alone = self._second_cost >= self._cost + math.log(_ODDS)
-        return self.has_solution & self.is_settled & stands_alone & (self.doubt() < _MOST_DOUBT)
+        stands_alone = self._second_cost >= self.cost + math.log(_ODDS)
+        has_ended = self.has_solution & self.outcome.converged
+        return has_ended & stands_alone & (self.bound() < _BOUND_IN_NOISE)
 
-    def around(self, frames: Frames) -> Floats:
+    def around(self, frames: Indices) -> Llrs:
         """A ranking that guesses the word itself, and trusts least what the channel disputes.
 
         The errors that the word shares with a neighbour then need no flips.
         """
-        signs = 1 - 2 * self.words[frames].astype(np.float32)
-        support = signs * self._llr[frames]
+        signs = 1 - 2 * self.outcome.bits[frames].astype(np.float32)
+        support = signs * self._llr[frames].clip(-KNOWN_BIT, KNOWN_BIT)
         support -= support.min(axis=1, keepdims=True)
         return np.asarray(signs * (support + np.float32(1e-3)))
 
-    def search(
-        self, osd: OrderedStatistics, frames: Frames, ranking: Floats, *, is_finding: bool
+    def search_two(
+        self, frames: Indices, osd: OrderedStatistics, ranking: Llrs | None, *, counts: bool
     ) -> Flags:
-        """Says which of these frames got a better word."""
-        llr, syndrome = self.problems(frames)
+        """Offer the best two words that `osd` finds. Says which frames got a better word."""
+        llr, syndrome = self.inputs(frames)
         two_best = osd.search(llr, ranking, syndrome=syndrome, runner_up=True)
-        costs = _cost(two_best, llr)
+        costs, before = np.stack([cost_of(words, llr) for words in two_best]), self.cost[frames]
         # No word may meet the syndrome, or keep the known bits.
-        solved = costs[0] < _KNOWN
-        if syndrome is not None:
-            solved &= two_best[0].any(axis=1) | ~syndrome.any(axis=1)
+        solved = candidates.is_solution(two_best[0], syndrome) & (costs[0] < KNOWN_BIT)
         self.has_solution[frames] = solved
         costs[:, ~solved] = np.inf
-
-        better = costs[0] < self._cost[frames]
-        self.findings[frames] += is_finding & (costs[0] == self._cost[frames])
-        self.findings[frames[better]] = 1
-        for words, cost in zip(two_best, costs, strict=True):
-            held = self._cost[frames]
-            is_other = (words != self.words[frames]).any(axis=1)
-            loser = np.where(is_other, np.maximum(cost, held), np.inf)
+        for words, cost, is_counted in zip(two_best, costs, (counts, False), strict=True):
+            is_other = (words != self.outcome.bits[frames]).any(axis=1)
+            loser = np.where(is_other, np.maximum(cost, self.cost[frames]), np.inf)
             self._second_cost[frames] = np.minimum(self._second_cost[frames], loser)
-            self.words[frames[cost < held]] = words[cost < held]
-            self._cost[frames] = np.minimum(cost, held)
-        return np.asarray(better)
+            self.offer(frames, words, cost, counts=is_counted)
+        return np.asarray(self.cost[frames] < before)

@@ -1,11 +1,11 @@
-"""For the syndromes of quantum circuits: many short searches, each under other priors."""
+"""For the syndromes of quantum circuits: many short searches, each under other LLRs."""
 
 from typing import Any
 
 import numpy as np
 
 from ldpckit import Code, Decoder, DecodeResult, OrderedStatistics, real_number, whole_number
-from ldpckit.algorithms.candidates import Bits, Contest, Floats
+from ldpckit.algorithms.candidates import BestWords, Bits, Indices, Llrs
 
 # These were chosen on circuits of bivariate bicycle and surface codes.
 _FIRST_SCALE, _RANKING_SCALE = 0.9, 0.8
@@ -17,7 +17,7 @@ _PIECE = 1 << 22
 
 
 class Restarts:
-    """Layered min-sum, and then searches under disturbed priors. For quantum circuits' syndromes.
+    """Layered min-sum, and then searches under perturbed LLRs. For quantum circuits' syndromes.
 
     A frame that hasn't converged after `max_iter` iterations is searched up to `searches` times,
     until the best word, or one as likely, has been found `agree` times. Each search but the first
@@ -54,30 +54,22 @@ class Restarts:
             max_iter=_RANKING_ITERATIONS, scale=_RANKING_SCALE, soft_output="summed"
         )
 
-    def decode(self, llr: Floats, syndrome: Bits | None = None) -> DecodeResult:
+    def decode(self, llr: Llrs, syndrome: Bits | None = None) -> DecodeResult:
         if syndrome is not None and (llr == llr[0]).all():
             llr = llr[:1]
-        outcome = self._first.decode(llr, syndrome=syndrome)
-        failed = np.flatnonzero(~outcome.converged)
-        piece = max(64, _PIECE // llr.shape[1])
-        for start in range(0, len(failed), piece):
-            self._settle(Contest(llr, syndrome, outcome, failed[start : start + piece], ties=True))
-        return outcome
+        best = BestWords(llr, syndrome, self._first.decode(llr, syndrome=syndrome), ties=True)
+        for frames in best.failed(max(64, _PIECE // llr.shape[1])):
+            self._settle(best, frames)
+        return best.outcome
 
-    def _settle(self, contest: Contest) -> None:
+    def _settle(self, best: BestWords, frames: Indices) -> None:
         # All frames get the same draws, so that an answer doesn't depend on its batch.
-        rng = np.random.default_rng(self._seed)
+        rng, columns = np.random.default_rng(self._seed), int(best.outcome.bits.shape[1])
         for search in range(self._searches):
-            frames = contest.found_less_than(self._agree)
-            if len(frames) == 0:
+            if len(frames := frames[best.times_found[frames] < self._agree]) == 0:
                 return
-            llr, syndrome = contest.problems(frames)
             spread = self._spread if search else 0
-            factors = rng.uniform(1 - spread, 1 + spread, int(llr.shape[1])).astype(np.float32)
-            with np.errstate(over="ignore"):
-                ranked = self._ranker.decode(llr * factors, syndrome=syndrome)
-            assert ranked.llr is not None
-            if (known := np.isinf(llr)).any():
-                np.copyto(ranked.llr, llr, where=known)
-            contest.outcome.iterations[frames] += ranked.iterations
-            contest.enter_searched(frames, self._osd.search(llr, ranked.llr, syndrome=syndrome))
+            factors = rng.uniform(1 - spread, 1 + spread, columns).astype(np.float32)
+            ranked = best.ranking(frames, self._ranker, factors=factors)
+            best.outcome.iterations[frames] += ranked.iterations
+            best.search(frames, self._osd, ranked.llr)
