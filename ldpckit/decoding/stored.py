@@ -16,9 +16,9 @@ from ldpckit.formats.atomic import replacing
 from ldpckit.formats.binary import read_up_to, reading
 from ldpckit.formats.weights import (
     MOST_BYTES,
-    Floats,
     StoredWeights,
     Tables,
+    WeightArray,
     dump_weights,
     parse_weights,
 )
@@ -45,7 +45,7 @@ def write_weights(
         weights = Reweighting(as_weights(weights, checks, Settings(), "weights"))
     require_fit(weights, code, "weights")
     rho, alpha, delta = essence(weights)
-    plain: Floats | Tables = Tables(rho, alpha, delta[:, 0])
+    plain: WeightArray | Tables = Tables(rho, alpha, delta[:, 0])
     if is_one_row_of_weights(weights):
         plain = np.broadcast_to(rho[0], checks)
     data = dump_weights(StoredWeights(plain, code.fingerprint, dict(fitted_to or {})))
@@ -55,7 +55,7 @@ def write_weights(
 
 def read_weights(
     path: str | os.PathLike[str], code: Code | None = None
-) -> StoredWeights[Floats | Reweighting]:
+) -> StoredWeights[WeightArray | Reweighting]:
     """A weights file's `weights`, `fingerprint` and `fitted_to`.
 
     `weights` is a `Reweighting` where a weight for each check doesn't say it all. Either kind goes

@@ -112,7 +112,7 @@ class Pieces:
         return data
 
 
-class Inlet:
+class PeekableStream:
     """A file or a pipe, read in large pieces, but never by waiting for more to come."""
 
     def __init__(self, file: Any) -> None:

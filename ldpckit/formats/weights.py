@@ -15,16 +15,16 @@ from ldpckit.formats.text.encoding import decode_text
 FORMAT = "ldpckit-weights"
 MOST_BYTES = 1 << 28
 
-Floats = NDArray[np.float64]
+WeightArray = NDArray[np.float64]
 _Weights = TypeVar("_Weights")
 
 
 class Tables(NamedTuple):
     """What version 2 holds. Version 1 holds one row of weights."""
 
-    weights: Floats
-    scales: Floats
-    damping: Floats
+    weights: WeightArray
+    scales: WeightArray
+    damping: WeightArray
 
 
 class StoredWeights(NamedTuple, Generic[_Weights]):
@@ -35,7 +35,7 @@ class StoredWeights(NamedTuple, Generic[_Weights]):
     fitted_to: dict[str, Any]
 
 
-def dump_weights(stored: StoredWeights[Floats | Tables]) -> bytes:
+def dump_weights(stored: StoredWeights[WeightArray | Tables]) -> bytes:
     weights = stored.weights
     tables = weights._asdict() if isinstance(weights, Tables) else {"weights": weights}
     content = {
@@ -53,7 +53,7 @@ def dump_weights(stored: StoredWeights[Floats | Tables]) -> bytes:
     return data
 
 
-def parse_weights(data: bytes) -> StoredWeights[Floats | Tables]:
+def parse_weights(data: bytes) -> StoredWeights[WeightArray | Tables]:
     _check_size(data)
     not_ours = "this is no weights file from `ldpckit tune` or `write_weights`"
     try:
@@ -63,7 +63,7 @@ def parse_weights(data: bytes) -> StoredWeights[Floats | Tables]:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise LdpcError(f'{not_ours}: it lacks "format": "{FORMAT}".')
     version, fingerprint, note = map(content.get, ("version", "fingerprint", "fitted_to"))
-    weights: Floats | Tables
+    weights: WeightArray | Tables
     if version == 1:
         if not _is_row(content.get("weights")):
             raise LdpcError('"weights" must be a list of numbers.')
@@ -101,7 +101,7 @@ def _is_row(given: object) -> bool:
     return isinstance(given, list) and all(isinstance(value, float) for value in given)
 
 
-def _table(name: str, given: Any) -> Floats:
+def _table(name: str, given: Any) -> WeightArray:
     if given is None:
         raise LdpcError(f'"{name}" is missing. Version 2 needs "weights", "scales" and "damping".')
     if not (isinstance(given, float) or _is_row(given)):

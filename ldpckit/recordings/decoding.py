@@ -15,7 +15,7 @@ from ldpckit.decoding.inputs import holds_only_bits
 from ldpckit.decoding.result import DecodeResult
 from ldpckit.errors import LdpcError
 from ldpckit.formats.binary import reading
-from ldpckit.formats.frames.batches import Batch
+from ldpckit.formats.frames.batches import FrameArray
 from ldpckit.formats.frames.reading import BITS_NOT_LLRS, Frames, open_frames
 from ldpckit.formats.frames.source import FrameFile
 from ldpckit.formats.frames.writing import frame_writer, report_writer
@@ -139,7 +139,7 @@ def _decode_frames(
 ) -> Iterator[DecodeResult]:
     """A result for each batch. Without `frames`, the priors come from the crossover alone."""
     n = decoder.code.n
-    priors: Iterable[Batch]
+    priors: Iterable[FrameArray]
     if frames is None:
         priors = [reception.llr(np.zeros((1, n), np.uint8), n)]
     else:
@@ -162,7 +162,9 @@ def _decode_frames(
     sign.judge()
 
 
-def _llrs(frames: Frames, reception: Reception, n: int, *, are_priors: bool) -> Iterator[Batch]:
+def _llrs(
+    frames: Frames, reception: Reception, n: int, *, are_priors: bool
+) -> Iterator[FrameArray]:
     soft = reception.crossover is None
     # The priors of a syndrome's errors are positive with good reason.
     may_be_unsigned = soft and not (are_priors or reception.unsigned)
@@ -178,10 +180,12 @@ def _llrs(frames: Frames, reception: Reception, n: int, *, are_priors: bool) -> 
         yield llr
 
 
-def _paired(priors: Iterable[Batch], syndromes: Frames) -> Iterator[tuple[Batch, Batch]]:
+def _paired(
+    priors: Iterable[FrameArray], syndromes: Frames
+) -> Iterator[tuple[FrameArray, FrameArray]]:
     """Batches of equal length from both. A lone frame of priors serves every syndrome."""
     rest = iter(priors)
-    waiting: Batch = np.empty(0)
+    waiting: FrameArray = np.empty(0)
     last, seen = waiting, 0
     for batch in syndromes:
         while len(batch):

@@ -5,7 +5,7 @@ import warnings
 from ldpckit.decoding.decoder import Decoder
 from ldpckit.decoding.inputs import holds_only_bits
 from ldpckit.decoding.result import DecodeResult
-from ldpckit.formats.frames.batches import Batch
+from ldpckit.formats.frames.batches import FrameArray
 from ldpckit.formats.frames.reading import Frames
 from ldpckit.recordings.reception import Reception, as_soft_bits, negated
 
@@ -13,7 +13,7 @@ _FRAMES_TO_TEST_THE_SIGN = 16
 _CLEAR_GAIN = 0.25
 
 
-def warn_if_unsigned(batch: Batch, name: str) -> None:
+def warn_if_unsigned(batch: FrameArray, name: str) -> None:
     """Warn of soft bits that count from 0: as LLRs they converge at once, to all zeros."""
     if batch.dtype.kind == "u" or (
         batch.dtype.kind != "c"
@@ -69,10 +69,10 @@ class SignCheck:
         self._advice = (
             "Leave out --flip-sign." if flipped else "Add --flip-sign if positive means 1."
         )
-        self._samples: list[tuple[Batch, Batch | None]] = []
+        self._samples: list[tuple[FrameArray, FrameArray | None]] = []
         self._converged: list[bool] = []
 
-    def watch(self, llr: Batch, syndrome: Batch | None, result: DecodeResult) -> None:
+    def watch(self, llr: FrameArray, syndrome: FrameArray | None, result: DecodeResult) -> None:
         if wanted := _FRAMES_TO_TEST_THE_SIGN - len(self._converged):
             self._samples.append((llr[:wanted], None if syndrome is None else syndrome[:wanted]))
             self._converged += result.converged[:wanted].tolist()

@@ -8,7 +8,7 @@ import numpy as np
 from ldpckit.code.code import Code
 from ldpckit.code.transport import TransportBlock
 from ldpckit.errors import LdpcError, real_number
-from ldpckit.formats.frames.batches import Batch
+from ldpckit.formats.frames.batches import FrameArray
 from ldpckit.link.modulation import Modulation, symbol_count
 
 
@@ -42,7 +42,7 @@ class Reception:
         """The values that a frame of `n` bits takes."""
         return n if self.modulation is None else symbol_count(self.modulation, n)
 
-    def llr(self, values: Batch, n: int) -> Batch:
+    def llr(self, values: FrameArray, n: int) -> FrameArray:
         """The LLRs. Integer LLRs keep their size, as an integer kernel takes them as they are."""
         if self.unsigned:
             values = _centred(values)
@@ -82,14 +82,14 @@ def sigma_of(
     return float((2 * bits * 10 ** (level / 10)) ** -0.5)
 
 
-def as_soft_bits(values: Batch) -> Batch | None:
+def as_soft_bits(values: FrameArray) -> FrameArray | None:
     """The values as uint16 if they came so, or else as uint8, or None if that would change them."""
     with np.errstate(invalid="ignore"):
         soft = values if values.dtype == np.uint16 else values.astype(np.uint8, copy=False)
     return soft if np.array_equal(soft, values) else None
 
 
-def _centred(values: Batch) -> Batch:
+def _centred(values: FrameArray) -> FrameArray:
     if (soft := as_soft_bits(values)) is None:
         raise LdpcError(
             "--unsigned takes whole numbers from 0 to 255, or uint16, and these aren't. For a raw "
@@ -99,7 +99,7 @@ def _centred(values: Batch) -> Batch:
     return (soft - (1 << 8 * soft.itemsize - 1)).view(f"i{soft.itemsize}")
 
 
-def _require_complex(symbols: Batch, modulation: Modulation) -> None:
+def _require_complex(symbols: FrameArray, modulation: Modulation) -> None:
     if symbols.dtype.kind != "c" and modulation.points.imag.any():
         raise LdpcError(
             f"{modulation.name} has complex symbols, but these values are real. Save I + 1j * Q. "
@@ -107,7 +107,7 @@ def _require_complex(symbols: Batch, modulation: Modulation) -> None:
         )
 
 
-def negated(llr: Batch) -> Batch:
+def negated(llr: FrameArray) -> FrameArray:
     """The LLRs with the opposite sign."""
     if llr.dtype.kind == "i":  # The lowest integer has no opposite.
         return np.negative(np.maximum(llr, -np.iinfo(llr.dtype).max))

@@ -94,7 +94,7 @@ class MatlabContainer(Container):
         return StoredMatrix(H, self.indices("sent") - 1, self.indices("shortened") - 1)
 
 
-class Window:
+class FileSlice:
     """A stretch of a file. Several may be read side by side."""
 
     def __init__(self, file: IO[bytes], start: int, size: int) -> None:

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from ldpckit.errors import LdpcError
 from ldpckit.formats import stored
 from ldpckit.formats.arrays import mat4, mat73
-from ldpckit.formats.arrays.container import Container, MatlabContainer, Window
+from ldpckit.formats.arrays.container import Container, FileSlice, MatlabContainer
 from ldpckit.formats.binary import PIECE, StoredArray, complex_array, read_exactly, read_up_to
 from ldpckit.formats.limits import check_entries
 from ldpckit.formats.stored import Matrix, StoredMatrix
@@ -69,7 +69,7 @@ class _Element:
     """The bytes of one variable, expanded only as far as they are read."""
 
     def __init__(self, file: IO[bytes], start: int, size: int, compressed: bool) -> None:
-        self._stored = Window(file, start, size).read1
+        self._stored = FileSlice(file, start, size).read1
         self._inflater = zlib.decompressobj() if compressed else None
 
     def read1(self, size: int, /) -> bytes:

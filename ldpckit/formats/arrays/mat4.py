@@ -9,7 +9,7 @@ import numpy as np
 
 from ldpckit.errors import LdpcError
 from ldpckit.formats import stored
-from ldpckit.formats.arrays.container import MatlabContainer, Window
+from ldpckit.formats.arrays.container import FileSlice, MatlabContainer
 from ldpckit.formats.binary import StoredArray, complex_array
 from ldpckit.formats.limits import check_entries
 from ldpckit.formats.stored import Matrix
@@ -83,12 +83,12 @@ class Workspace(MatlabContainer):
         """A sparse matrix is rows of `row column value`, the last of which has the sizes."""
         step, width = variable.part_bytes // 3, variable.dtype.itemsize
         places = (variable.start + count * step - width for count in (1, 2))
-        data = b"".join(Window(self._file, place, width).read1(width) for place in places)
+        data = b"".join(FileSlice(self._file, place, width).read1(width) for place in places)
         return tuple(stored.as_indices(variable.name, np.frombuffer(data, variable.dtype)).tolist())
 
     def _part(self, name: str, index: int) -> StoredArray:
         it = self._variables[name]
-        values = Window(self._file, it.start + index * it.part_bytes, it.part_bytes)
+        values = FileSlice(self._file, it.start + index * it.part_bytes, it.part_bytes)
         return StoredArray(values, it.shape, it.dtype, it.dtype.newbyteorder("="), True)
 
     def _is_sparse(self, name: str) -> bool:

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from ldpckit.errors import LdpcError
 from ldpckit.formats.binary import PIECE
 
-Batch = NDArray[Any]
+FrameArray = NDArray[Any]
 
 _LARGEST_PIECE = 1 << 24
 
 
-class Cutter:
+class Framer:
     """Makes frames of `width` values. In messages `what` names a frame, and `unit` its values."""
 
     def __init__(
@@ -28,11 +28,11 @@ class Cutter:
         # Long frames need larger pieces to fill the lanes of the kernel.
         self.piece = min(max(PIECE, 1024 * width), _LARGEST_PIECE)
 
-    def resized(self, width: int, unit: str) -> "Cutter":
+    def resized(self, width: int, unit: str) -> "Framer":
         """For the same frames, stored as another number of values."""
-        return Cutter(width, self.what, self._stack, self.of_symbols, unit)
+        return Framer(width, self.what, self._stack, self.of_symbols, unit)
 
-    def regrouped(self, pieces: Iterable[NDArray[Any]]) -> Iterator[Batch]:
+    def regrouped(self, pieces: Iterable[NDArray[Any]]) -> Iterator[FrameArray]:
         """Whole frames from values that follow one another."""
         waiting: list[NDArray[Any]] = []
         count = total = 0
@@ -52,7 +52,7 @@ class Cutter:
 
     def transposed(
         self, pieces: Iterable[NDArray[Any]], dtype: np.dtype[Any], frames: int | None = None
-    ) -> Iterator[Batch]:
+    ) -> Iterator[FrameArray]:
         """Frames from the first values of all frames, then the second values, and so on."""
         spool = self.spooled(piece.tobytes() for piece in pieces)
         size = spool.tell() // dtype.itemsize

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ldpckit.errors import LdpcError
 from ldpckit.formats.binary import whole_values
-from ldpckit.formats.frames.batches import Batch, Cutter
+from ldpckit.formats.frames.batches import FrameArray, Framer
 
 TYPES: dict[str, np.dtype[Any]] = {
     "raw": np.dtype("<f4"),
@@ -39,17 +39,17 @@ _ENOUGH_TO_JUDGE = 64
 
 
 def read(
-    pieces: Iterable[bytes], format: str, cutter: Cutter, *, vouched_for: bool
-) -> Iterator[Batch]:
+    pieces: Iterable[bytes], format: str, framer: Framer, *, vouched_for: bool
+) -> Iterator[FrameArray]:
     """The frames, as they arrive. Unless `vouched_for`, the first floats must look like floats."""
-    values = _values(pieces, TYPES[format], cutter.of_symbols, vouched_for or format != "raw")
+    values = _values(pieces, TYPES[format], framer.of_symbols, vouched_for or format != "raw")
     if format != "packed":
-        return cutter.regrouped(values)
-    packed = cutter.resized(-(-cutter.width // 8), f"bytes, for {cutter.width} bits")
-    return (_unpacked(batch, cutter) for batch in packed.regrouped(values))
+        return framer.regrouped(values)
+    packed = framer.resized(-(-framer.width // 8), f"bytes, for {framer.width} bits")
+    return (_unpacked(batch, framer) for batch in packed.regrouped(values))
 
 
-def as_bytes(batch: Batch, format: str) -> bytes:
+def as_bytes(batch: FrameArray, format: str) -> bytes:
     """The frames, one after another. In `raw` a symbol is its two parts."""
     if format == "packed":
         return np.packbits(batch, axis=1).tobytes()
@@ -85,12 +85,12 @@ def _check_plausible(values: NDArray[Any], of_symbols: bool) -> None:
         )
 
 
-def _unpacked(batch: Batch, cutter: Cutter) -> Batch:
+def _unpacked(batch: FrameArray, framer: Framer) -> FrameArray:
     bits = np.unpackbits(batch, axis=1)
-    if bits[:, cutter.width :].any():
+    if bits[:, framer.width :].any():
         raise LdpcError(
-            f"a packed {cutter.what} has {cutter.width} bits, highest first, and zeros fill its "
+            f"a packed {framer.what} has {framer.width} bits, highest first, and zeros fill its "
             "last byte, but here they don't. Start each on a new byte, as "
             "numpy.packbits(bits, axis=-1) does."
         )
-    return bits[:, : cutter.width]
+    return bits[:, : framer.width]

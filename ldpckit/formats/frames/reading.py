@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 
 from ldpckit.errors import LdpcError
 from ldpckit.formats.arrays import npy
-from ldpckit.formats.binary import Inlet, reading
+from ldpckit.formats.binary import PeekableStream, reading
 from ldpckit.formats.frames import arrays, raw, text
-from ldpckit.formats.frames.batches import Batch, Cutter
+from ldpckit.formats.frames.batches import FrameArray, Framer
 from ldpckit.formats.frames.source import STANDARD_STREAM, FrameFile, recognise
 
 BITS_NOT_LLRS = (
@@ -50,14 +50,14 @@ class Frames:
         """The axes of a stored array, but for the one along the frames."""
         self.in_columns = source.frames_in == "columns"
         self._file, self._source, self._bits = file, source, bits
-        self._cutter = Cutter(width, what, stack, symbols, "symbols" if symbols else "")
+        self._framer = Framer(width, what, stack, symbols, "symbols" if symbols else "")
         self._size = _size_on_disk(file)
         self._estimate = 0.0
-        self._inlet = Inlet(file)
-        self.format = source.format or recognise(self._inlet, source, what)
+        self._stream = PeekableStream(file)
+        self.format = source.format or recognise(self._stream, source, what)
         self._batches = self._open(self.format)
 
-    def __iter__(self) -> Iterator[Batch]:
+    def __iter__(self) -> Iterator[FrameArray]:
         with reading(self.name):
             batches = self._checked(self._batches)
             for batch in batches if self._size is None else _one_ahead(batches):
@@ -71,65 +71,65 @@ class Frames:
             return math.prod(self.leading)
         return max(self.count, self._estimate) if self._size else None
 
-    def _open(self, format: str) -> Iterator[Batch]:
+    def _open(self, format: str) -> Iterator[FrameArray]:
         if self._source.variable is not None and format not in ("mat", "npz"):
             raise LdpcError(
                 f"{self._source.variable_option} is for a .mat or .npz, and this is neither."
             )
-        source, cutter = self._source, self._cutter
-        pieces = iter(lambda: self._inlet.read1(cutter.piece), b"")
+        source, framer = self._source, self._framer
+        pieces = iter(lambda: self._stream.read1(framer.piece), b"")
         if format == "text" or format in raw.TYPES:
             return self._from_stream(pieces, format)
         if format == "npy":
-            array = npy.open_array(self._inlet, allow_complex=True)
+            array = npy.open_array(self._stream, allow_complex=True)
         else:
-            file = cutter.spooled(pieces) if self._size is None else self._file
-            array = arrays.choose(file, format, source, cutter)
+            file = framer.spooled(pieces) if self._size is None else self._file
+            array = arrays.choose(file, format, source, framer)
         self._refuse_complex(array.dtype)
         batches, self.leading, self.in_columns = arrays.read(
-            array, source, cutter, matlab=format == "mat"
+            array, source, framer, matlab=format == "mat"
         )
         return batches
 
-    def _from_stream(self, pieces: Iterable[bytes], format: str) -> Iterator[Batch]:
-        source, cutter = self._source, self._cutter
-        in_parts = cutter.of_symbols and format != "complex64"
+    def _from_stream(self, pieces: Iterable[bytes], format: str) -> Iterator[FrameArray]:
+        source, framer = self._source, self._framer
+        in_parts = framer.of_symbols and format != "complex64"
         if in_parts:
-            cutter = cutter.resized(2 * cutter.width, f"I and Q of {cutter.width} symbols")
+            framer = framer.resized(2 * framer.width, f"I and Q of {framer.width} symbols")
         if format == "text":
-            batches = text.read(pieces, source, cutter, self._bits)
+            batches = text.read(pieces, source, framer, self._bits)
         elif self.in_columns:
             raise LdpcError("a raw file has no columns: its frames follow one another.")
         elif format == "packed" and not self._bits:
             raise LdpcError(BITS_NOT_LLRS)
         else:
             self._refuse_complex(raw.TYPES[format])
-            batches = raw.read(pieces, format, cutter, vouched_for=source.format is not None)
+            batches = raw.read(pieces, format, framer, vouched_for=source.format is not None)
         return map(_as_symbols, batches) if in_parts else batches
 
     def _refuse_complex(self, dtype: np.dtype[Any]) -> None:
-        if dtype.kind == "c" and not self._cutter.of_symbols:
+        if dtype.kind == "c" and not self._framer.of_symbols:
             advice = (
                 "To decode symbols, add --modulation and --esn0, as in --modulation qpsk --esn0 5."
             )
             raise LdpcError(
                 "it holds complex numbers, not real numbers."
-                + (f" {advice}" if self._cutter.what == "frame" else "")
+                + (f" {advice}" if self._framer.what == "frame" else "")
             )
 
-    def _checked(self, batches: Iterable[Batch]) -> Iterator[Batch]:
+    def _checked(self, batches: Iterable[FrameArray]) -> Iterator[FrameArray]:
         before = 0
         for batch in batches:
             if self._bits:
                 wrong, complaint = (batch != 0) & (batch != 1), "{}, not 0 or 1."
-            elif self._cutter.of_symbols:
+            elif self._framer.of_symbols:
                 wrong, complaint = ~np.isfinite(batch), "NaN or infinite, which no symbol is."
             else:
                 wrong, complaint = batch != batch, _NAN
             if wrong.any():
-                frame, position = divmod(int(wrong.argmax()), self._cutter.width)
+                frame, position = divmod(int(wrong.argmax()), self._framer.width)
                 raise LdpcError(
-                    f"{self._cutter.what} {before + frame}, position {position} (counting from 0) "
+                    f"{self._framer.what} {before + frame}, position {position} (counting from 0) "
                     f"is {complaint.format(batch[frame, position]) if self._bits else complaint}"
                 )
             before += len(batch)
@@ -138,7 +138,7 @@ class Frames:
             yield batch.astype(np.uint8) if self._bits else batch
 
 
-def _as_symbols(parts: Batch) -> Batch:
+def _as_symbols(parts: FrameArray) -> FrameArray:
     floats = np.ascontiguousarray(parts, np.result_type(parts, np.float32))
     return floats.view(np.result_type(floats, np.complex64))
 
@@ -151,7 +151,7 @@ def _size_on_disk(file: IO[bytes]) -> int | None:
     return status.st_size if stat.S_ISREG(status.st_mode) else None
 
 
-def _one_ahead(batches: Iterator[Batch]) -> Iterator[Batch]:
+def _one_ahead(batches: Iterator[FrameArray]) -> Iterator[FrameArray]:
     """Reading ahead finds a fault at the end of a small file before any of it is answered."""
     held = next(batches, None)
     while held is not None:

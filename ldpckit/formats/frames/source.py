@@ -7,7 +7,7 @@ from pathlib import Path
 
 from ldpckit.errors import LdpcError, unknown
 from ldpckit.formats.arrays import mat, mat4, npy, npz
-from ldpckit.formats.binary import Inlet, refuse_foreign
+from ldpckit.formats.binary import PeekableStream, refuse_foreign
 from ldpckit.formats.frames import raw
 from ldpckit.formats.text.encoding import is_text
 
@@ -44,13 +44,13 @@ class FrameFile:
         return Path(self.path).suffix.lower()
 
 
-def recognise(inlet: Inlet, source: FrameFile, what: str) -> str:
+def recognise(stream: PeekableStream, source: FrameFile, what: str) -> str:
     """The format, by the first bytes and else by the name."""
-    start = inlet.peek(1)
-    while len(start) < 8 and b"\n" not in start and start != inlet.peek(len(start) + 1):
-        start = inlet.peek(1)
+    start = stream.peek(1)
+    while len(start) < 8 and b"\n" not in start and start != stream.peek(len(start) + 1):
+        start = stream.peek(1)
     if start.startswith((b"MATLAB 5.0 MAT", b"MATLAB 7.3 MAT")):
-        start = inlet.peek(mat.HEADER_BYTES)
+        start = stream.peek(mat.HEADER_BYTES)
     if not start:
         raise LdpcError(f"it is empty, so it holds no {what}.")
     if start.startswith(npy.MAGIC):

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpckit.errors import LdpcError
-from ldpckit.formats.frames.batches import Batch, Cutter
+from ldpckit.formats.frames.batches import FrameArray, Framer
 from ldpckit.formats.frames.source import FrameFile
 from ldpckit.formats.text.encoding import decode_pieces
 from ldpckit.formats.text.lines import Lines
@@ -22,28 +22,30 @@ _WIDTH_THAT_IS_NO_TOY = 16
 _Q_BEFORE_I = re.compile(r"(?<![a-z])(q|im|imag|imaginary)[^\w\r\n]+(i|re|real)\W*[\r\n]", re.I)
 
 
-def read(pieces: Iterable[bytes], source: FrameFile, cutter: Cutter, bits: bool) -> Iterator[Batch]:
+def read(
+    pieces: Iterable[bytes], source: FrameFile, framer: Framer, bits: bool
+) -> Iterator[FrameArray]:
     """The frames of a text, as its lines arrive."""
-    width, in_columns = cutter.width, source.frames_in == "columns"
+    width, in_columns = framer.width, source.frames_in == "columns"
     tokeniser = Tokeniser(
         shortest_run=2 if bits else min(max(width, 4), _DIGITS_THAT_ARE_BITS),
-        lone_comma=width != 2 and not in_columns and not cutter.of_symbols,
+        lone_comma=width != 2 and not in_columns and not framer.of_symbols,
     )
     texts = decode_pieces(pieces)
     start = next(texts)
-    if cutter.of_symbols and _Q_BEFORE_I.search(start, 0, 4096):
+    if framer.of_symbols and _Q_BEFORE_I.search(start, 0, 4096):
         raise LdpcError("its header puts Q before I, but a symbol is I and then Q. Swap the two.")
-    parts = _data_lines(tokeniser.stream(chain([start], texts)), source, cutter, bits)
+    parts = _data_lines(tokeniser.stream(chain([start], texts)), source, framer, bits)
     first = next(parts, None)
     if first is None:
-        raise LdpcError(f"it holds no line of numbers alone, so no {cutter.what}.")
+        raise LdpcError(f"it holds no line of numbers alone, so no {framer.what}.")
     length = int(first.lengths[0])
-    if in_columns or length == (2 if cutter.of_symbols else 1):
+    if in_columns or length == (2 if framer.of_symbols else 1):
         reason = f"but line {first.numbers[0]} has {length}."
     else:
-        length, reason = width, f"but a {cutter.what} has the length {cutter.length}."
+        length, reason = width, f"but a {framer.what} has the length {framer.length}."
         if first.lengths[0] != width:
-            reason += f" Is it for {cutter.other}? If each column is one, add --frames-in columns."
+            reason += f" Is it for {framer.other}? If each column is one, add --frames-in columns."
 
     def values() -> Iterator[NDArray[np.float64]]:
         for lines in chain([first], parts):
@@ -51,18 +53,18 @@ def read(pieces: Iterable[bytes], source: FrameFile, cutter: Cutter, bits: bool)
             yield lines.values
 
     if in_columns and length > 1:
-        yield from cutter.transposed(values(), np.dtype(np.float64), length)
+        yield from framer.transposed(values(), np.dtype(np.float64), length)
     else:
-        yield from cutter.regrouped(values())
+        yield from framer.regrouped(values())
 
 
 def _data_lines(
-    parts: Iterator[Lines], source: FrameFile, cutter: Cutter, bits: bool
+    parts: Iterator[Lines], source: FrameFile, framer: Framer, bits: bool
 ) -> Iterator[Lines]:
     """The lines without the header and index that pandas adds, and with bits checked."""
     header, indexed = 0, None
     for number, lines in enumerate(parts):
-        plausible = bits or cutter.width >= _WIDTH_THAT_IS_NO_TOY or lines.values[0] == 0
+        plausible = bits or framer.width >= _WIDTH_THAT_IS_NO_TOY or lines.values[0] == 0
         if number == 0 and plausible and lines.starts_with_numbering():
             warnings.warn(
                 f"{source.name}: line {lines.numbers[0]} only counts the columns, and is "
@@ -77,5 +79,5 @@ def _data_lines(
         lines = lines.without_first_column() if indexed else lines
         if bits:
             wrong = (lines.values != 0) & (lines.values != 1)
-            lines.refuse(wrong, f"is no bit, and a {cutter.what} holds only 0 and 1.")
+            lines.refuse(wrong, f"is no bit, and a {framer.what} holds only 0 and 1.")
         yield lines

@@ -20,7 +20,7 @@ from ldpckit.formats.stored import StoredMatrix, matrix_shape
 from ldpckit.formats.text import spreadsheet
 from ldpckit.formats.text.encoding import decode_text, has_control_characters
 from ldpckit.formats.text.lines import Lines
-from ldpckit.formats.text.sheet import Sheet
+from ldpckit.formats.text.table import TextTable
 
 _GZIP = b"\x1f\x8b\x08"
 _START_BYTES = 4096
@@ -160,8 +160,8 @@ def _parse_arrays(
         return StoredMatrix(texts.oriented(npy.matrix_of(array), format))
     matrix_shape(array.shape)
     check_entries("the base matrix", array.size)
-    sheet = Sheet(Lines.of_array(array.load()))
-    return qc.read(sheet, format if format in qc.FORMATS else None, lifting)
+    table = TextTable(Lines.of_array(array.load()))
+    return qc.read(table, format if format in qc.FORMATS else None, lifting)
 
 
 def write_matrix(

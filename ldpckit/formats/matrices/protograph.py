@@ -12,7 +12,7 @@ from ldpckit.formats.arrays import npy
 from ldpckit.formats.binary import read_up_to, reading, refuse_foreign
 from ldpckit.formats.text.encoding import decode_text, has_control_characters
 from ldpckit.formats.text.lines import Lines
-from ldpckit.formats.text.sheet import Sheet, read_sheet
+from ldpckit.formats.text.table import TextTable, read_table
 
 _MOST_BYTES = 1 << 24
 _INLINE = set("0123456789-.,;[] \t\r\n")
@@ -24,7 +24,7 @@ def load_protograph(source: str) -> NDArray[Any]:
     """The numbers in a file, or in the text itself, as in `1 1 1; 1 2 1`."""
     path = os.path.expanduser(source)
     if source.strip() and set(source) <= _INLINE and not os.path.exists(path):
-        return _table(read_sheet(source if "[" in source else f"[{source}]", None))
+        return _edge_counts(read_table(source if "[" in source else f"[{source}]", None))
     with reading(source), open(path, "rb") as file:
         data = read_up_to(file, _MOST_BYTES + 1)
         if len(data) > _MOST_BYTES:
@@ -34,19 +34,19 @@ def load_protograph(source: str) -> NDArray[Any]:
         refuse_foreign(data)
         if has_control_characters(text := decode_text(data)):
             raise LdpcError("a protograph is read from text or .npy. Save it as CSV.")
-        return _table(read_sheet(text, None))
+        return _edge_counts(read_table(text, None))
 
 
-def _table(sheet: Sheet) -> NDArray[Any]:
-    lines = sheet.without_index() or _without_header(sheet)
+def _edge_counts(table: TextTable) -> NDArray[Any]:
+    lines = table.without_index() or _without_header(table)
     width = int(lines.lengths[0])
     lines.require_length(width, f"but the first row of the protograph has {width}.")
     return lines.integers().reshape(-1, width)
 
 
-def _without_header(sheet: Sheet) -> Lines:
-    lines = sheet.lines
-    if sheet.header is None or len(lines) < 2 or not lines.starts_with_numbering():
+def _without_header(table: TextTable) -> Lines:
+    lines = table.lines
+    if table.header is None or len(lines) < 2 or not lines.starts_with_numbering():
         return lines
     if lines.lengths[0] >= _SURELY_LABELS:
         return lines[1:]

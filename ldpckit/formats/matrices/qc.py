@@ -10,7 +10,7 @@ from ldpckit.errors import LdpcError
 from ldpckit.formats.limits import check_dense_size, check_size
 from ldpckit.formats.stored import Indices, Matrix, StoredMatrix, from_positions
 from ldpckit.formats.text.lines import Lines
-from ldpckit.formats.text.sheet import Sheet
+from ldpckit.formats.text.table import TextTable
 
 FORMATS = ("qc", "qc-1", "shifts")
 # Ends the tables that we write, since a small one may pass for another format too.
@@ -33,11 +33,11 @@ def has_header(lines: Lines) -> bool:
     return _cells(lines[1:2])[0] in first.values[:2]
 
 
-def read(sheet: Sheet, format: str | None, lifting: int | None) -> StoredMatrix:
+def read(given: TextTable, format: str | None, lifting: int | None) -> StoredMatrix:
     """Expand a table that has a header or, by `lifting`, a bare one or a list of shifts."""
-    lines = sheet.lines
+    lines = given.lines
     values = lines.integers(sums=True)
-    named = sheet.by_place()
+    named = given.by_place()
     if has_header(lines) and format != "shifts" and not named:
         # In a bare table of three columns the first line holds shifts. Only from 1 may one be Z.
         ends_with_z = values[2] == lifting and (format != "qc-1" or len(lines) > 2)
@@ -50,20 +50,20 @@ def read(sheet: Sheet, format: str | None, lifting: int | None) -> StoredMatrix:
         )
     if format == "shifts" or (format is None and (named or _lists_shifts(lines))):
         return StoredMatrix(_expand_list(named or lines, lifting))
-    table = _without_labels(sheet, format, lifting)
+    table = _without_labels(given, format, lifting)
     return _expand(table, int(_cells(table)[0]), lifting, format)
 
 
-def _without_labels(sheet: Sheet, format: str | None, z: int) -> Lines:
+def _without_labels(given: TextTable, format: str | None, z: int) -> Lines:
     """The table, without the numbers of its rows and columns."""
-    lines, body = sheet.lines, sheet.lines[1:]
-    if table := sheet.without_index():
+    lines, body = given.lines, given.lines[1:]
+    if table := given.without_index():
         return table
-    if sheet.header is None or not body or not lines.starts_with_numbering():
+    if given.header is None or not body or not lines.starts_with_numbering():
         return lines
     if format == "csv" or lines[:1].values[-1] >= z + (format == "qc-1"):
         return body
-    if format == "qc" or (not sheet.is_delimited and lines.lengths[0] < 6):
+    if format == "qc" or (not given.is_delimited and lines.lengths[0] < 6):
         return lines
     # A block row that is full and counts up is usual only where all of them are full.
     if (body.values < 0).any() or (format == "qc-1" and (body.values == 0).any()):
@@ -72,7 +72,7 @@ def _without_labels(sheet: Sheet, format: str | None, z: int) -> Lines:
         f"line {lines.numbers[0]} could be a block row, or a header that numbers the columns. "
         "Use format='qc' (--format qc) for the first, or 'csv' for the second."
     )
-    if sheet.is_delimited:
+    if given.is_delimited:
         raise LdpcError(doubt)
     warnings.warn(f"{doubt} It is read as a block row.", stacklevel=2)
     return lines

@@ -13,22 +13,22 @@ from ldpckit.formats.stored import Matrix, StoredMatrix
 from ldpckit.formats.text.displays import sparse_entries
 from ldpckit.formats.text.lines import Lines
 from ldpckit.formats.text.numbers import Tokeniser, with_plain_line_ends
-from ldpckit.formats.text.sheet import Sheet, read_sheet
+from ldpckit.formats.text.table import TextTable, read_table
 
 Rank = Callable[[Matrix], int]
 
-_READERS: dict[str, Callable[[Sheet], Matrix]] = {
-    "alist": lambda sheet: alist.read(sheet.lines),
-    "alist-rows": lambda sheet: alist.read(sheet.lines, rows_first=True),
-    "mtx": lambda sheet: mtx.read(sheet.lines, None),
-    "dense": lambda sheet: dense.read(sheet.with_runs()),
-    "csv": lambda sheet: dense.read(sheet.with_runs()),
-    "rows": lambda sheet: rows.read(sheet.lines, 1),
-    "rows-0": lambda sheet: rows.read(sheet.lines, 0),
-    "sized-rows": lambda sheet: rows.read_sized(sheet.lines, 1),
-    "sized-rows-0": lambda sheet: rows.read_sized(sheet.lines, 0),
-    "coordinates": lambda sheet: coordinates.read(sheet.by_place() or sheet.lines, 1),
-    "coordinates-0": lambda sheet: coordinates.read(sheet.by_place() or sheet.lines, 0),
+_READERS: dict[str, Callable[[TextTable], Matrix]] = {
+    "alist": lambda table: alist.read(table.lines),
+    "alist-rows": lambda table: alist.read(table.lines, rows_first=True),
+    "mtx": lambda table: mtx.read(table.lines, None),
+    "dense": lambda table: dense.read(table.with_runs()),
+    "csv": lambda table: dense.read(table.with_runs()),
+    "rows": lambda table: rows.read(table.lines, 1),
+    "rows-0": lambda table: rows.read(table.lines, 0),
+    "sized-rows": lambda table: rows.read_sized(table.lines, 1),
+    "sized-rows-0": lambda table: rows.read_sized(table.lines, 0),
+    "coordinates": lambda table: coordinates.read(table.by_place() or table.lines, 1),
+    "coordinates-0": lambda table: coordinates.read(table.by_place() or table.lines, 0),
 }
 FORMATS = (*_READERS, *qc.FORMATS, "transposed")
 
@@ -50,39 +50,39 @@ def read(
             raise LdpcError("this is Matrix Market, which takes neither lifting nor variable.")
         H = mtx.read(Tokeniser(circulants=True).read(text), banner)
         return StoredMatrix(oriented(H, format or "mtx"))
-    if not isinstance(sheet := _content(text, variable), Sheet):
+    if not isinstance(table := _content(text, variable), TextTable):
         if lifting is not None:
             raise LdpcError(qc.NOT_SPARSE)
-        return StoredMatrix(oriented(sheet, format))
+        return StoredMatrix(oriented(table, format))
     if format is None and qc.MARK in text[-4096:]:
         format = "qc"
     if lifting is not None or format in qc.FORMATS:
-        return qc.read(sheet, format, lifting)
+        return qc.read(table, format, lifting)
     if format in _READERS:
-        return StoredMatrix(_READERS[format](sheet))
-    if named := sheet.by_place():
+        return StoredMatrix(_READERS[format](table))
+    if named := table.by_place():
         return StoredMatrix(oriented(coordinates.read_if_certain(named), format))
-    sheet = sheet.with_runs()
-    if format == "transposed" or dense.is_bits(sheet):
-        return StoredMatrix(oriented(dense.read(sheet), format))
-    return _recognise(sheet, alist.COLUMNS_FIRST in text[-4096:], rank)
+    table = table.with_runs()
+    if format == "transposed" or dense.is_bits(table):
+        return StoredMatrix(oriented(dense.read(table), format))
+    return _recognise(table, alist.COLUMNS_FIRST in text[-4096:], rank)
 
 
-def _content(text: str, variable: str | None) -> "Sheet | Matrix":
+def _content(text: str, variable: str | None) -> "TextTable | Matrix":
     """The rows of a text, or its matrix if it says that it is sparse."""
     if octave.resembles(text):
         found = octave.read(text, variable)
-        return Sheet(found) if isinstance(found, Lines) else found
+        return TextTable(found) if isinstance(found, Lines) else found
     if variable is None and (entries := sparse_entries(with_plain_line_ends(text))):
         lines = Tokeniser().read(entries.text)
         lines.require_length(3, "but an entry has a row, a column and a value.")
         return coordinates.matrix(lines, entries.first, entries.shape)
-    return read_sheet(text, variable)
+    return read_table(text, variable)
 
 
-def _recognise(sheet: Sheet, columns_first: bool, rank: Rank | None) -> StoredMatrix:
+def _recognise(table: TextTable, columns_first: bool, rank: Rank | None) -> StoredMatrix:
     """The matrix of a text that is neither Matrix Market nor plain bits."""
-    lines = sheet.lines
+    lines = table.lines
     failures: dict[str, LdpcError] = {}
     if alist.resembles(lines):
         try:
@@ -92,13 +92,13 @@ def _recognise(sheet: Sheet, columns_first: bool, rank: Rank | None) -> StoredMa
         else:  # An alist states its own degrees, so nothing else passes for one.
             return StoredMatrix(H if columns_first else _oriented_alist(H, rank))
     readers: dict[str, tuple[bool, Callable[[], StoredMatrix]]] = {
-        "qc": (qc.has_header(lines), lambda: qc.read(sheet, None, None)),
+        "qc": (qc.has_header(lines), lambda: qc.read(table, None, None)),
         "sized-rows": (rows.has_sizes(lines), lambda: StoredMatrix(rows.read_sized(lines, None))),
         "coordinates": (
             coordinates.resembles(lines),
             lambda: StoredMatrix(coordinates.read_if_certain(lines)),
         ),
-        "dense": (dense.resembles(sheet), lambda: StoredMatrix(dense.read(sheet))),
+        "dense": (dense.resembles(table), lambda: StoredMatrix(dense.read(table))),
         "rows": (True, lambda: StoredMatrix(rows.read_if_certain(lines))),
     }
     readings: dict[str, StoredMatrix] = {}

@@ -66,7 +66,7 @@ class Rows(NamedTuple):
 
 
 @dataclass
-class _Block:
+class _Literal:
     """One matrix: a list of lists, a list, or lists that follow one another."""
 
     start: int
@@ -82,30 +82,30 @@ def rows_in_brackets(original: str, variable: str | None) -> Rows | None:
     if not any(bracket in original for bracket in "[{("):
         return None
     text = "\n" + _STRING_OR_COMMENT.sub(_silenced, original)
-    if not (blocks := _blocks(text)):
+    if not (literals := _literals(text)):
         return None
-    ends = [block.start for block in blocks[1:]] + [len(text)]
-    gaps = [text[block.end : end] for block, end in zip(blocks, ends, strict=True)]
+    ends = [literal.start for literal in literals[1:]] + [len(text)]
+    gaps = [text[literal.end : end] for literal, end in zip(literals, ends, strict=True)]
     has_data_outside = any(_DATA_LINE.search(gap) for gap in gaps)
-    if has_data_outside and all(_is_one_row(text, block) for block in blocks):
+    if has_data_outside and all(_is_one_row(text, literal) for literal in literals):
         return None
-    before = [text[: blocks[0].start], *gaps]
-    index = _choose(text, blocks, before, variable)
-    block = blocks[index]
-    if block.fault:
-        raise _refusal(text, *block.fault)
-    sizes = _declared_sizes(text, block, before[index], original)
-    _check_rest(text, blocks[index:], gaps[index:])
-    rows = _rows(text, block)
+    before = [text[: literals[0].start], *gaps]
+    index = _choose(text, literals, before, variable)
+    literal = literals[index]
+    if literal.fault:
+        raise _refusal(text, *literal.fault)
+    sizes = _declared_sizes(text, literal, before[index], original)
+    _check_rest(text, literals[index:], gaps[index:])
+    rows = _rows(text, literal)
     for start, row in rows:
         if "..." in row:
             raise _refusal(text, start, _ABRIDGED)
         if _SEPARATORS.fullmatch(row):
             raise _refusal(text, start, "a row is empty. Write H with its zeros, or as an alist.")
     if len(sizes) == 2:
-        rows = _as_declared(text, block, rows, *sizes)
-    elif block.depth == len(block.lists) == 1:
-        _check_flat(text, block, rows, " ".join(before))
+        rows = _as_declared(text, literal, rows, *sizes)
+    elif literal.depth == len(literal.lists) == 1:
+        _check_flat(text, literal, rows, " ".join(before))
     # Sizes or a header may stand on plain lines above.
     above = [(line.start(), line[0]) for line in _DATA_LINE.finditer(before[0])]
     return _numbered(text, rows if index else above + rows)
@@ -125,57 +125,57 @@ def _refusal(text: str, position: int, complaint: str) -> LdpcError:
     return LdpcError(f"line {_line(text, position)}: {complaint}")
 
 
-def _blocks(text: str) -> list[_Block]:
-    blocks: list[_Block] = []
+def _literals(text: str) -> list[_Literal]:
+    literals: list[_Literal] = []
     position = 0
     while opening := _OPENING.search(text, position):
         position = opening.end()
         if not (_VALUE.match(text, position) or opening[0].startswith("[[")):
             continue
-        block = _scan(text, opening.start())
-        if _is_in_a_title(text, block, blocks[-1].end if blocks else 0):
-            position = block.end if block.lists else position
+        literal = _scan(text, opening.start())
+        if _is_in_a_title(text, literal, literals[-1].end if literals else 0):
+            position = literal.end if literal.lists else position
             continue
-        position = block.end
-        last = blocks[-1] if blocks else None
-        is_next_row = last and last.depth == block.depth == 1 and not block.fault
-        if last and is_next_row and _SEPARATORS.fullmatch(text, last.end, block.start):
-            last.end = block.end
-            last.lists += block.lists
+        position = literal.end
+        last = literals[-1] if literals else None
+        is_next_row = last and last.depth == literal.depth == 1 and not literal.fault
+        if last and is_next_row and _SEPARATORS.fullmatch(text, last.end, literal.start):
+            last.end = literal.end
+            last.lists += literal.lists
             check_size(len(last.lists), 1)
-        elif len(blocks) < MAX_NAMED_MATRICES:
-            blocks.append(block)
+        elif len(literals) < MAX_NAMED_MATRICES:
+            literals.append(literal)
         else:
             raise LdpcError(f"the text holds more than {MAX_NAMED_MATRICES:,} matrices, the limit.")
-    return blocks
+    return literals
 
 
-def _scan(text: str, start: int) -> _Block:
+def _scan(text: str, start: int) -> _Literal:
     """The brackets that open at `start`, up to the one that closes them."""
-    block = _Block(start, len(text))
+    literal = _Literal(start, len(text))
     opened = [0] * (MAX_NESTING + 1)
     depth, after, was_opening = 0, start, False
     for bracket in _BRACKET.finditer(text, start):
         if bracket[1] and was_opening:
-            if block.lists and depth != block.depth:
-                block.fault = block.fault or (after, "the rows aren't all nested equally deep.")
-            block.depth = depth
-            block.lists.append((after, bracket.start()))
-            check_size(len(block.lists), 1)
+            if literal.lists and depth != literal.depth:
+                literal.fault = literal.fault or (after, "the rows aren't all nested equally deep.")
+            literal.depth = depth
+            literal.lists.append((after, bracket.start()))
+            check_size(len(literal.lists), 1)
         elif (stray := _skip_separators(text, after)) < bracket.start():
-            block.fault = block.fault or (stray, _stray(text, stray, "stands between the rows"))
+            literal.fault = literal.fault or (stray, _stray(text, stray, "stands between the rows"))
         after, was_opening = bracket.end(), not bracket[1]
         depth += 1 if was_opening else -1
         if depth > MAX_NESTING:
             raise _refusal(text, after, f"brackets are nested over {MAX_NESTING} deep, the limit.")
         opened[depth] += was_opening
         if not depth:
-            block.end = after
-            if opened[block.depth - 1] > 1:
-                block.fault = (start, "a matrix has two axes, but these brackets make more.")
-            return block
-    block.fault = (start, "a bracket opens and is never closed. Is the file truncated?")
-    return block
+            literal.end = after
+            if opened[literal.depth - 1] > 1:
+                literal.fault = (start, "a matrix has two axes, but these brackets make more.")
+            return literal
+    literal.fault = (start, "a bracket opens and is never closed. Is the file truncated?")
+    return literal
 
 
 def _skip_separators(text: str, position: int) -> int:
@@ -190,21 +190,21 @@ def _stray(text: str, position: int, complaint: str) -> str:
     return f"{shown!r} {complaint}, and code is never run. Save the finished matrix alone."
 
 
-def _is_one_row(text: str, block: _Block) -> bool:
+def _is_one_row(text: str, literal: _Literal) -> bool:
     """Whether dropping the brackets would leave each list on a line of its own."""
-    pieces = text[block.start : block.end].split("\n")
-    return len(pieces) == len(block.lists) and not any(";" in text[a:b] for a, b in block.lists)
+    pieces = text[literal.start : literal.end].split("\n")
+    return len(pieces) == len(literal.lists) and not any(";" in text[a:b] for a, b in literal.lists)
 
 
-def _is_in_a_title(text: str, block: _Block, earliest: int) -> bool:
+def _is_in_a_title(text: str, literal: _Literal, earliest: int) -> bool:
     """As those of `Hamming [7, 4] code` and of `int H[3][7]` are."""
-    if block.lists and not _is_one_row(text, block):
+    if literal.lists and not _is_one_row(text, literal):
         return False
-    start = max(earliest, block.start - _LONGEST_INTRODUCTION)
-    words = text[start : block.start].rpartition("\n")[2].rstrip(' \t,;"')
+    start = max(earliest, literal.start - _LONGEST_INTRODUCTION)
+    words = text[start : literal.start].rpartition("\n")[2].rstrip(' \t,;"')
     if _LETTER.search(words) and not words.endswith(("=", ":", "<-", "(")):
         return True
-    return bool(re.match(r"[- \t]*[^\W\d]", text[block.end : block.end + 9]))
+    return bool(re.match(r"[- \t]*[^\W\d]", text[literal.end : literal.end + 9]))
 
 
 def _introduction(before: str) -> tuple[str, str, str]:
@@ -216,29 +216,29 @@ def _introduction(before: str) -> tuple[str, str, str]:
     return "", "", before[: found.start() if found else None].rpartition("\n")[2]
 
 
-def _choose(text: str, blocks: list[_Block], before: list[str], variable: str | None) -> int:
+def _choose(text: str, literals: list[_Literal], before: list[str], variable: str | None) -> int:
     names = [_introduction(gap)[0] for gap in before[:-1]]
     unreadable = {}
     if all(names) and "H" not in names and re.search(r'\bH\s*=|"H"\s*:\s*[^\s{]', "".join(before)):
         unreadable["H"] = "is no list of numbers, and code is never run. Save the finished matrix"
-    if len(blocks) == 1 and variable is None and not unreadable:
+    if len(literals) == 1 and variable is None and not unreadable:
         return 0
     shapes, uses = {}, Counter(names)
-    for index, block in enumerate(blocks):
+    for index, literal in enumerate(literals):
         if not names[index] or uses[names[index]] > 1:
             names[index] = f"{names[index] or 'matrix'}#{index + 1}"
-        rows = [(0, "")] if block.fault else _rows(text, block)
+        rows = [(0, "")] if literal.fault else _rows(text, literal)
         # A damaged matrix stays in the running, so that no other is taken in its place.
         shape = (len(rows), len(_CELL.findall(rows[0][1])))
-        shapes[names[index]] = (2, 2) if block.fault else shape
+        shapes[names[index]] = (2, 2) if literal.fault else shape
     return names.index(choose_matrix(shapes, variable, unreadable))
 
 
-def _declared_sizes(text: str, block: _Block, before: str, original: str) -> list[int | None]:
+def _declared_sizes(text: str, literal: _Literal, before: str, original: str) -> list[int | None]:
     """Those of a C array, each None where it is left out or its constant isn't defined."""
     _, sizes, rest = _introduction(before)
     if "=" in rest or rest.count("(") + rest.count("[") > rest.count(")") + rest.count("]"):
-        raise _refusal(text, block.start, _stray(rest.strip(), 0, "precedes the matrix"))
+        raise _refusal(text, literal.start, _stray(rest.strip(), 0, "precedes the matrix"))
 
     def value(size: str) -> int | None:
         defined = rf"\b{re.escape(size)}[ \t=(]+(\d{{1,9}})\)?[ \t]*(?:[;,\n/]|\Z)"
@@ -248,22 +248,22 @@ def _declared_sizes(text: str, block: _Block, before: str, original: str) -> lis
     return [value(size.strip()) for size in re.findall(r"[\[*]([^\]*]*)", sizes)]
 
 
-def _check_rest(text: str, blocks: list[_Block], gaps: list[str]) -> None:
+def _check_rest(text: str, literals: list[_Literal], gaps: list[str]) -> None:
     """Refuse what follows the matrix and might change it, such as `'` or `.reshape`."""
-    for block, gap in zip(blocks, gaps, strict=True):
-        rest, position = gap + ("" if block is blocks[-1] else "[]"), 0
+    for literal, gap in zip(literals, gaps, strict=True):
+        rest, position = gap + ("" if literal is literals[-1] else "[]"), 0
         while found := _HARMLESS.match(rest, position, position + 10_000):
             position = found.end()
         if position < len(rest):
             complaint = _stray(gap, position, "follows the matrix")
-            raise _refusal(text, block.end + position, complaint)
+            raise _refusal(text, literal.end + position, complaint)
 
 
-def _rows(text: str, block: _Block) -> list[tuple[int, str]]:
+def _rows(text: str, literal: _Literal) -> list[tuple[int, str]]:
     """Where each row starts, and its values."""
-    if block.depth == len(block.lists) == 1:
-        return list(_rows_of_one_list(text, *block.lists[0])) or [(block.start, "")]
-    return [(start, text[start:end].replace("\n", " ")) for start, end in block.lists]
+    if literal.depth == len(literal.lists) == 1:
+        return list(_rows_of_one_list(text, *literal.lists[0])) or [(literal.start, "")]
+    return [(start, text[start:end].replace("\n", " ")) for start, end in literal.lists]
 
 
 def _rows_of_one_list(text: str, start: int, end: int) -> Iterator[tuple[int, str]]:
@@ -299,9 +299,9 @@ def _is_wrapped_vector(text: str, start: int, content: str) -> bool:
 
 
 def _as_declared(
-    text: str, block: _Block, rows: list[tuple[int, str]], m: int | None, n: int | None
+    text: str, literal: _Literal, rows: list[tuple[int, str]], m: int | None, n: int | None
 ) -> list[tuple[int, str]]:
-    is_flat = block.depth == 1
+    is_flat = literal.depth == 1
     if is_flat and (m or n):
         cells = [(start, cell) for start, row in rows for cell in _CELL.findall(row)]
         n = n or max(1, len(cells) // (m or 1))
@@ -318,11 +318,11 @@ def _as_declared(
         if n not in (None, count := len(_CELL.findall(row))):
             raise _refusal(text, start, f"a row has {count} values, but {n} are declared.")
     if m not in (None, len(rows)):
-        raise _refusal(text, block.start, f"{m} rows are declared, but {len(rows)} follow.")
+        raise _refusal(text, literal.start, f"{m} rows are declared, but {len(rows)} follow.")
     return rows
 
 
-def _check_flat(text: str, block: _Block, rows: list[tuple[int, str]], outside: str) -> None:
+def _check_flat(text: str, literal: _Literal, rows: list[tuple[int, str]], outside: str) -> None:
     """Refuse one long list that the sizes beside it would make into a matrix."""
     width = len(_CELL.findall(rows[0][1]))
     sizes = {int(number) for number in re.findall(r"\b\d{1,9}\b", outside)} - {0, 1}
@@ -331,7 +331,7 @@ def _check_flat(text: str, block: _Block, rows: list[tuple[int, str]], outside: 
         if count % size == 0 and count // size in sizes:
             raise _refusal(
                 text,
-                block.start,
+                literal.start,
                 f"these {count} values could be one list, or a matrix of {size} by "
                 f"{count // size} in either order. Put each row in brackets of its own.",
             )

@@ -26,7 +26,7 @@ _R_LABEL = re.compile(r"\[(?:,(\d+)|(\d+),)\]")
 
 
 @dataclass(frozen=True)
-class Sheet:
+class TextTable:
     """Rows of numbers."""
 
     lines: Lines
@@ -78,13 +78,13 @@ def _is_index(lines: Lines) -> bool:
     return lines.values[0] in (0, 1) and lines.is_numbered()
 
 
-def read_sheet(text: str, variable: str | None) -> Sheet:
+def read_table(text: str, variable: str | None) -> TextTable:
     """The one matrix in a text, or the one that `variable` names."""
     text = as_plain_rows(with_plain_line_ends(text))
     if "[,1]" in text:  # R's print numbers the rows and columns in brackets.
         text = _R_LABEL.sub(lambda label: label[2] or f"V{label[1]}", text)
     if rows := rows_in_brackets(text, variable):
-        return Sheet(_tokenise(rows)[0], source=rows)
+        return TextTable(_tokenise(rows)[0], source=rows)
     if variable is not None:
         raise LdpcError("variable picks one of a file's named arrays, and this file has none.")
     text = _without_name(text)
@@ -101,7 +101,7 @@ def read_sheet(text: str, variable: str | None) -> Sheet:
     if re.search(r'^[ \t"]*[,;]', text, re.M):
         _check_margins(text, lines)
         header = "," if first.startswith(",") else header
-    return Sheet(lines, header, re.search(r'\d"?[,;\t]"?\d', first) is not None, text)
+    return TextTable(lines, header, re.search(r'\d"?[,;\t]"?\d', first) is not None, text)
 
 
 def _tokenise(source: str | Rows, shortest_run: int | None = None) -> tuple[Lines, str]:
