@@ -15,6 +15,9 @@ from ldpckit import Code, Decoder, DecodeResult, OrderedStatistics
 from ldpckit.algorithms import candidates
 from ldpckit.algorithms.candidates import KNOWN_BIT, Bits, Flags, Floats, Indices, Llrs, cost_of
 
+# The constants down to _DENSE were set by trial on simulated frames, and derive from no theory.
+# Those trials weren't recorded. To fit one again, compare its errors and its time at other values:
+#     python -m tests.benchmarks.ensemble --vary _STOP=-7,-9,-11
 # The budget of each round's search for a distant word. That for a neighbour has a quarter of it.
 _BUDGETS = (128, 512, 1024, 2048, 4096, 8192, 8192, *[16384] * 4, *[32768] * 5)
 # Up to this many bits, a search is cheaper than more than these iterations.
@@ -33,6 +36,10 @@ _LARGE = 100
 # `converged` needs a word this many times as likely as the next one found, and a lower bound than
 # the best word in pure noise has.
 _ODDS, _BOUND_IN_NOISE = 7, 1.0
+# The denser the code, the more its messages count the same evidence twice. So the rankings weigh
+# a check by this over the mean column weight, which is taken as at least the second. Above the
+# third, every other round ranks by the channel alone.
+_RHO_TIMES_DEGREE, _SPARSE, _DENSE = 3.6, 4, 5
 # Chernoff's parameter. Any value gives a bound, so the LLRs needn't be true to scale.
 _FACTORS = np.array([1 / 16, 1 / 4, 1 / 2, 1, 2, 4, 16], np.float32)
 # Frames are decoded in pieces of about this many values, which bounds the memory.
@@ -130,14 +137,13 @@ def _rounds(code: Code, threads: int | None) -> list[_Round]:
     least, most = 1 << (columns**2 // 256).bit_length(), 256 << min(code.k, code.rank) // 4
     budgets = [min(max(budget, least), most, _BUDGETS[-1]) for budget in _BUDGETS[:count]]
     search = cache(lambda budget: OrderedStatistics(code, budget=budget, threads=threads))
-    # The denser the code, the more its messages count the same evidence twice.
     degree = code.H.nnz / code.H.shape[1]
-    rho = 3.6 / max(4, degree)
+    rho = _RHO_TIMES_DEGREE / max(_SPARSE, degree)
     drawn = rho * np.random.default_rng(0).uniform(0.5, 1.5, (len(budgets), checks))
     drawn[0] = rho
     return [
-        _Round(search(it), search(it // 4), None if degree > 5 and turn % 2 == 0 else drawn[turn])
-        for turn, it in enumerate(budgets)
+        _Round(search(it), search(it // 4), None if degree > _DENSE and i % 2 == 0 else drawn[i])
+        for i, it in enumerate(budgets)
     ]
 
 
@@ -171,7 +177,7 @@ class _TwoBest(candidates.BestWords):
     def is_confident(self) -> Flags:
         stands_alone = self._second_cost >= self.cost + math.log(_ODDS)
         has_ended = self.has_solution & self.outcome.converged
-        return has_ended & stands_alone & (self.bound() < _BOUND_IN_NOISE)
+        return np.asarray(has_ended & stands_alone & (self.bound() < _BOUND_IN_NOISE))
 
     def around(self, frames: Indices) -> Llrs:
         """A ranking that guesses the word itself, and trusts least what the channel disputes.

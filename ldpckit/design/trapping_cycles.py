@@ -12,8 +12,12 @@ from numpy.typing import NDArray
 Edges = NDArray[np.int32]
 Walk = tuple[int, ...]
 
-# A cycle counts by how far a + 2b stays below the first, if b is at most the second.
+# A cycle counts by how far a + 2b stays below the first, if b is at most the second. Both are a
+# rule of thumb. Without them one seed in four of the Wi-Fi protograph had an error floor from a
+# (5, 2) set, and lost 0.19 dB at a frame error rate of 1e-3. To fit them again, with the weight
+# that shifts.py gives them: python -m tests.benchmarks.graphs trapping
 _HARMLESS_SIZE, _MOST_ACE = 13, 2
+# These only bound the effort.
 _MOST_WALKS = 20_000
 _WORK_OF_AN_ENTRY, _WORK_OF_A_CALL = 10, 50_000
 

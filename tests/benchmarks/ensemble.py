@@ -1,20 +1,25 @@
 """The errors of `near-ml` and `ensemble` on the same frames as `bp`, and their cost on one core.
 
-    python -m tests.benchmarks.ensemble [--share S] [--cycles] [CODE@EBN0@FRAMES ...]
+    python -m tests.benchmarks.ensemble [--share S] [--cycles] [--vary NAME=A,B] [CODE@DB@FRAMES]
 
 --share 0.2 runs a fifth of the frames, which is enough for the times.
 --cycles runs ensembles whose weights lean on the cycle counts, as the paper's do.
+--vary _STOP=-7,-9,-11 runs near-ml with each of these values for a constant of near_ml.py, on
+other frames than those of the manual's tables.
 """
 
 import argparse
+import ast
 import os
 import time
 from collections import Counter
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 
 import ldpckit
+from ldpckit.algorithms import near_ml
 from ldpckit.algorithms.ensemble import Ensemble
 from tests.frames import noisy_frames
 
@@ -63,12 +68,12 @@ def worst_frame(decoder, code):
     return max(seconds), converged
 
 
-def compare(code, ebn0_db, frames, algos):
+def compare(code, ebn0_db, frames, algos, seed=SEED):
     decoders = {a: ldpckit.Decoder(code, a, threads=1, soft_output=False) for a in algos}
     worst = {algo: worst_frame(decoder, code) for algo, decoder in decoders.items()}
     counts = {algo: Counter() for algo in algos}
     for batch in range(frames // BATCH):
-        sent, llr = noisy_frames(code, ebn0_db, BATCH, SEED + batch)
+        sent, llr = noisy_frames(code, ebn0_db, BATCH, seed + batch)
         for algo, decoder in decoders.items():
             start = time.thread_time()
             result = decoder.decode(llr)
@@ -99,6 +104,7 @@ def main():
     parser.add_argument("cases", nargs="*")
     parser.add_argument("--share", type=float, default=1)
     parser.add_argument("--cycles", action="store_true")
+    parser.add_argument("--vary")
     arguments = parser.parse_args()
     algos, cases = ALGOS, arguments.cases or CASES
     if arguments.cycles:
@@ -111,7 +117,15 @@ def main():
         frames = BATCH * max(1, round(int(count) * arguments.share / BATCH))
         shown = Path(name).name if Path(name).is_file() else name
         print(f"{shown} at {ebn0_db} dB, {frames:,} frames")
-        compare(ldpckit.load_code(name), float(ebn0_db), frames, algos)
+        code = ldpckit.load_code(name)
+        if not arguments.vary:
+            compare(code, float(ebn0_db), frames, algos)
+            continue
+        constant, values = arguments.vary.split("=")
+        for value in ast.literal_eval(f"[{values}]"):
+            print(f" {constant} = {value}")
+            with patch.object(near_ml, constant, value):
+                compare(code, float(ebn0_db), frames, ["bp", "near-ml"], seed=0)
 
 
 if __name__ == "__main__":

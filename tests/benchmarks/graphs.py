@@ -1,6 +1,6 @@
 """How cycle counting scales, what the shortest cycles cost, PEG on a long code, and lifting.
 
-python -m tests.benchmarks.graphs [scaling] [shortest] [symmetry] [peg] [lift] [wifi]
+python -m tests.benchmarks.graphs [scaling] [shortest] [symmetry] [peg] [lift] [wifi] [trapping]
 """
 
 import statistics
@@ -8,11 +8,13 @@ import sys
 import time
 import tracemalloc
 from functools import partial
+from unittest.mock import patch
 
 import numpy as np
 from scipy import sparse
 
 from ldpckit import AWGN, Code, count_cycles, lift, load_code, peg, simulate
+from ldpckit.design import shifts, trapping_cycles
 from tests.benchmarks.timing import interleave, ratio
 
 SHORT, LONG = 10_000, 100_000
@@ -107,6 +109,20 @@ def wifi():
         print(f"  {name}: {1.5 + 0.2 * (low + 3) / (low - high):.2f} dB")
 
 
+def trapping(seeds=4, max_frames=200_000):
+    print("Frame error rates at 1.8 dB of lifts of Wi-Fi's protograph, by seed")
+    for module, name, value in [
+        (shifts, "_TRAPPING_WEIGHT", shifts._TRAPPING_WEIGHT),
+        *((shifts, "_TRAPPING_WEIGHT", weight) for weight in (0, 0.01)),
+        *((trapping_cycles, "_HARMLESS_SIZE", size) for size in (11, 15)),
+        *((trapping_cycles, "_MOST_ACE", ace) for ace in (1, 3)),
+    ]:
+        with patch.object(module, name, value):
+            codes = [lift(wifi_protograph(), 81, seed=seed) for seed in range(seeds)]
+        points = [simulate(code, ["bp"], [AWGN(1.8)], max_frames=max_frames)[0] for code in codes]
+        print(f"  {name} = {value}:", *(f"{point.fer:.1e}" for point in points), flush=True)
+
+
 def long_peg():
     print(f"peg({LONG}, {LONG // 2}, 3), with its rank (goal: about a minute)")
     start = time.perf_counter()
@@ -126,6 +142,7 @@ PARTS = {
     "peg": long_peg,
     "lift": lifting,
     "wifi": wifi,
+    "trapping": trapping,
 }
 
 if __name__ == "__main__":
