@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ldpckit.code.concatenated import Bits, ConcatenatedCode, Layout, OuterResult, Run
+from ldpckit.code.concatenated import NeedsOneMatrix as NeedsOneMatrix  # released pickles name it
 from ldpckit.code.concatenated import require_code as require_code
 from ldpckit.code.crc import CRC16, CRC24A, CRC24B, Crc
 
