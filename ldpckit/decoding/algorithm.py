@@ -1,6 +1,7 @@
 """A named rule or decoder factory, and what it declares about itself."""
 
 import inspect
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -45,13 +46,23 @@ class Algorithm:
             raise LdpcError(f"{self} failed: {type(error).__name__}: {error}") from error
 
 
+def parameters_of(function: Callable[..., Any]) -> list[inspect.Parameter]:
+    """Its parameters. Their annotations may name what only a type checker imports."""
+    unevaluated: dict[str, Any] = {}
+    if sys.version_info >= (3, 14):
+        from annotationlib import Format
+
+        unevaluated["annotation_format"] = Format.FORWARDREF
+    return list(inspect.signature(function, **unevaluated).parameters.values())
+
+
 def keywords_of(function: Callable[..., Any]) -> dict[str, Any]:
     """The named parameters after the first, with their defaults."""
-    parameters = list(inspect.signature(function).parameters.values())[1:]
+    parameters = parameters_of(function)[1:]
     named = (inspect.Parameter.POSITIONAL_OR_KEYWORD, inspect.Parameter.KEYWORD_ONLY)
     return {p.name: p.default for p in parameters if p.kind in named}
 
 
 def takes_any_keyword(function: Callable[..., Any]) -> bool:
     """Whether it has a `**options`."""
-    return any(p.kind is p.VAR_KEYWORD for p in inspect.signature(function).parameters.values())
+    return any(p.kind is p.VAR_KEYWORD for p in parameters_of(function))

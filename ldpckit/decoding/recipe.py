@@ -1,10 +1,8 @@
 """From a name and options to all that a decoder is built from."""
 
-import inspect
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
-from functools import cached_property, partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,35 +13,15 @@ from ldpckit.decoding.algorithm import REQUIRED, Algorithm, takes_any_keyword
 from ldpckit.decoding.inputs import as_weights
 from ldpckit.decoding.osd import checked_order
 from ldpckit.decoding.plugins import registry, spec
-from ldpckit.decoding.plugins.contents import captured, plain_value, sha256
-from ldpckit.decoding.reweighting import Reweighting, essence, is_one_row_of_weights, require_fit
+from ldpckit.decoding.reweighting import Reweighting, is_one_row_of_weights, require_fit
 from ldpckit.errors import LdpcError, real_number, true_or_false, unknown
 from ldpckit.kernels.settings import SETTING_NAMES, Settings
 from ldpckit.kernels.threads import thread_count
 
 # Every decoder takes these, and no decision depends on them.
-_RUNNING = ("threads", "soft_output")
+RUNNING_OPTIONS = ("threads", "soft_output")
 _OF_EVERY_RULE = (*SETTING_NAMES, "weights", "damping", "osd")
 SoftOutput = bool | Literal["summed"]
-
-
-class _BuiltIn(NamedTuple):
-    """What a stored run knows a built-in decoder by, so that an edit or a release restarts none."""
-
-    source: str  # Change it when the decoder comes to give other counts, as under a new default.
-    always_named: tuple[str, ...] = ()  # Any other option counts only if it isn't at its default.
-
-
-_BUILT_IN = {
-    ("ldpckit", "ensemble"): _BuiltIn(
-        "6704e2e25952e9bde18aa240a2314915d6fb110ac9e8fa49c83e93e2e177090c",
-        (
-            *("retries", "retry_iter", "spread", "osd", "searches", "seed"),
-            *("max_iter", "check_rule", "scale", "offset", "precision", "step"),
-        ),
-    ),
-    ("ldpckit", "near-ml"): _BuiltIn("near-ml-1"),
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,28 +44,6 @@ class Recipe:
         """What a rule's decoder runs under."""
         assert self.weights is not None
         return self.tables or (Reweighting(self.weights),)
-
-    @cached_property
-    def identity(self) -> dict[str, Any]:
-        """All that decides the results, as plain JSON values."""
-        identity = {"name": self.name, **self.options}
-        if self.factory is None:
-            # A rule's options matter only through its weights.
-            identity["weights"] = plain_value(self.weights)
-            if not all(map(is_one_row_of_weights, self.tables)):
-                tables = [table for reweighting in self.tables for table in essence(reweighting)]
-                parts = (str(it.shape).encode() + it.astype("<f8").tobytes() for it in tables)
-                identity["weights"] = sha256(b"".join(parts))
-            return identity
-        defaults = self.factory.options
-        own = defaults | self.own_options
-        options = {key: plain_value(own[key]) for key in sorted(own) if key not in _RUNNING}
-        if built_in := _BUILT_IN.get((self.factory.package, self.factory.name)):
-            for key in options.keys() & defaults.keys() - {*built_in.always_named}:
-                if options[key] == plain_value(defaults[key]):
-                    del options[key]
-        source = built_in.source if built_in else _source_of(self.factory)
-        return identity | {"options": options, "source": source}
 
 
 def resolve(code: Code, algo: str, options: Mapping[str, Any]) -> Recipe:
@@ -138,7 +94,7 @@ def _never_text(algorithm: Algorithm) -> set[str]:
 def _split(algorithm: Algorithm, given: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
     """The algorithm's own options, and `Decoder`'s. What it declares is its own."""
     declared = algorithm.options
-    of_decoder = [*_RUNNING, *(_OF_EVERY_RULE if algorithm.kind == "rule" else ())]
+    of_decoder = [*RUNNING_OPTIONS, *(_OF_EVERY_RULE if algorithm.kind == "rule" else ())]
     if algorithm.kind == "rule" and takes_any_keyword(algorithm.function):
         of_decoder.remove("damping")  # The first release passed it on to such a rule.
     own, common = {}, {}
@@ -186,21 +142,3 @@ def _checked_tables(
             "iteration: set precision to float32."
         )
     return tables
-
-
-def _source_of(factory: Algorithm) -> str:
-    """Changes when a plugin's decoder is edited or upgraded, as far as that can be seen."""
-    function: Any = inspect.unwrap(factory.function)
-    bound: list[Any] = []
-    if isinstance(function, partial):
-        bound += [function.args, function.keywords]
-        function = function.func
-    if inspect.isfunction(function):
-        bound += captured(function)
-    elif not inspect.isclass(function):
-        bound.append(function)  # A method or a callable object, with all that it holds.
-    try:
-        text = inspect.getsource(function)
-    except (OSError, TypeError):
-        text = ""
-    return sha256(f"{factory.version}\n{text}{plain_value(bound) if bound else ''}".encode())

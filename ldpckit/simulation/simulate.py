@@ -20,10 +20,10 @@ from ldpckit.errors import LdpcError, whole_number
 from ldpckit.kernels.threads import usable_cores
 from ldpckit.simulation.failures import Failures, FailuresFile, examine
 from ldpckit.simulation.frames import block_size, channel_seed
-from ldpckit.simulation.identity import make_setup, require_lasting_names
+from ldpckit.simulation.identity import DecoderIdentity, require_lasting_names
 from ldpckit.simulation.planner import Goal, Planner, Track
 from ldpckit.simulation.request import algo_list, channel_key, channel_list, distinct
-from ldpckit.simulation.results.csv_format import digest, key_of
+from ldpckit.simulation.results.csv_format import key_of
 from ldpckit.simulation.results.file import FilePath, ResultsFile, continuing
 from ldpckit.simulation.results.point import Point, counts_of, make_point
 from ldpckit.simulation.workers.executors import Executor, Inline, Threads
@@ -106,11 +106,12 @@ class Simulation:
             raise LdpcError("this code has k = 0: its only codeword is all zeros.")
 
         # A point that is asked for twice, under any spelling, is simulated once.
-        recipes, recipe_places = distinct(recipes, lambda recipe: digest("", recipe.identity))
+        known = {recipe: DecoderIdentity(recipe) for recipe in recipes}
+        recipes, recipe_places = distinct(recipes, lambda recipe: known[recipe].key)
         channels, channel_places = distinct(wanted, channel_key)
         self._job = Job(code, recipes, channels, [channel_seed(seed, c) for c in channels])
         self._setups = [
-            [make_setup(code, recipe, channel, seed, code_name) for recipe in recipes]
+            [known[recipe].setup(code, channel, seed, code_name) for recipe in recipes]
             for channel in channels
         ]
         self._tracks = [
@@ -179,7 +180,11 @@ class Simulation:
         progress.report("Simulating", sum(map(self.share_done, points)), len(points))
 
     def _resume_from(self, file: ResultsFile) -> None:
+        job = self._job
+        released = [DecoderIdentity(recipe, as_released=True) for recipe in job.recipes]
         for (row, column), point in self._distinct_points().items():
+            setup = self._setups[row][column]
+            file.rename(released[column].setup(job.code, point.channel, setup.seed), point)
             if earlier := file.find(key_of(point)):
                 self._tracks[row][column].resume(counts_of(earlier), earlier.seconds)
 

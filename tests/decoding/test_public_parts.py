@@ -1,12 +1,9 @@
 """The parts from which a plugin can build what `ensemble` does."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
 from ldpckit import Code, Decoder, LdpcError, OrderedStatistics, load_code
-from ldpckit.decoding.recipe import resolve
 from tests import references
 from tests.frames import assert_same, noisy_frames
 
@@ -110,15 +107,3 @@ def test_frames_that_a_plugin_passes_on_are_not_taken_for_bits():
     assert Decoder(CODE, "ensemble:osd=1").decode(llr).converged.tolist() == [True, False]
     with pytest.raises(LdpcError, match="bits, not LLRs"):
         Decoder(CODE).decode(llr[1])
-
-
-def test_a_new_option_of_a_built_in_decoder_restarts_a_run_only_if_it_is_used():
-    recipe = resolve(CODE, "ensemble", {})
-    keywords = recipe.factory.options | {"new": 3}
-
-    class Later(type(recipe.factory)):
-        options = keywords
-
-    later = replace(recipe, factory=Later(**vars(recipe.factory)))
-    assert later.identity == replace(later, own_options={"new": 3}).identity == recipe.identity
-    assert replace(later, own_options={"new": 4}).identity != recipe.identity

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import pluggy
 
-from ldpckit.decoding.algorithm import Algorithm, Kind
+from ldpckit.decoding.algorithm import Algorithm, Kind, parameters_of
 from ldpckit.decoding.plugins import hooks
 from ldpckit.errors import LdpcError, unknown
 
@@ -161,7 +161,7 @@ def _offered_by(plugin: object, package: str, version: str | None) -> list[Algor
             for name, function in table.items():
                 if not isinstance(name, str) or not _USABLE_NAME.fullmatch(name):
                     raise LdpcError(f"{name!r} can't be a name: use text without a colon.")
-                if not callable(function) or not inspect.signature(function).parameters:
+                if not callable(function) or not parameters_of(function):
                     raise LdpcError(f"the {kind} {name!r} must be a function that takes a code.")
                 offered.append(Algorithm(name, kind, function, package, version))
     return offered

@@ -3,12 +3,13 @@
 import os
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from ldpckit.errors import LdpcError
 from ldpckit.formats.atomic import replacing
-from ldpckit.simulation.results.csv_format import Key, Sheet, from_bytes, to_bytes
+from ldpckit.simulation.results.csv_format import Key, Sheet, from_bytes, key_of, to_bytes
 from ldpckit.simulation.results.lock import sole_writer
-from ldpckit.simulation.results.point import Point
+from ldpckit.simulation.results.point import Point, Setup, setup_of
 
 FilePath = str | os.PathLike[str]
 
@@ -43,6 +44,14 @@ class ResultsFile:
     def find(self, key: Key) -> Point | None:
         """The point that earlier runs left under `key`."""
         return self._sheet.points.get(key)
+
+    def rename(self, released: Setup, point: Point) -> None:
+        """Make the row that a release stored under another setup the row of `point`."""
+        sheet, new = self._sheet, key_of(point)
+        old = released.digest, new[1]
+        if old in sheet.points and new not in sheet.points:
+            sheet.points[new] = replace(sheet.points.pop(old), _setup=setup_of(point))
+            sheet.own_cells[new], self._unsaved = sheet.own_cells.pop(old), True
 
     def save(self, points: Iterable[Point]) -> None:
         """Replace the file, if any of `points` has come further than its row."""

@@ -108,15 +108,24 @@ def test_a_built_in_name_is_never_replaced(register):
     assert set(Decoder(CODE).weights) == {1}
 
 
-def test_an_edited_rule_can_be_registered_again_and_has_a_new_identity(register):
-    register(rules={"mine": flat})
-    before = resolve(CODE, "mine", {}).identity
-    assert (
-        resolve(CODE, "mine:max_iter=60", {"threads": 1, "soft_output": False}).identity == before
-    )
-    with pytest.warns(UserWarning, match="later one is used"):
-        register(rules={"mine": lambda code: flat(code, scale=0.7)})
-    assert resolve(CODE, "mine", {}).identity != before
+def test_a_plugin_may_import_its_annotations_for_the_type_checker_alone(register):
+    class Typed(Threshold):
+        def decode(self, llr, syndrome=None):
+            return super().decode(llr)
+
+    def rule(code, *, scale=0.5):
+        return flat(code, scale=scale)
+
+    def annotate(format):
+        if format > 2:
+            raise NotImplementedError
+        return {"code": OnlyForTheTypeChecker}  # noqa: F821
+
+    # From Python 3.14 on, this is what an annotation without quotes compiles to.
+    rule.__annotate__ = Typed.decode.__annotate__ = annotate
+    register(rules={"rule": rule}, decoders={"typed": Typed})
+    assert set(Decoder(CODE, "rule:scale=0.7").weights) == {0.7}
+    assert Decoder(CODE, "typed").decode(LLR).bits.shape == LLR.shape
 
 
 def test_what_is_no_plugin_is_refused(register):
@@ -199,7 +208,7 @@ def test_a_hook_that_forgets_its_return_is_named(register):
 
 
 def test_none_after_a_colon_turns_an_option_off_unless_it_may_be_a_choice(register):
-    assert resolve(CODE, "bp:osd=none", {"osd": 2}).identity == resolve(CODE, "bp", {}).identity
+    assert resolve(CODE, "bp:osd=none", {"osd": 2}).options == resolve(CODE, "bp", {}).options
     assert resolve(CODE, "ensemble:osd=None", {"osd": 2}).own_options == {"osd": None}
     register(decoders={"mine": lambda code, *, mode="fast", file=None, order=2: None})
     given = resolve(CODE, "mine:mode=none,file='none',order=none", {}).own_options

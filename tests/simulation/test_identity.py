@@ -1,9 +1,10 @@
 import enum
 import hashlib
+import runpy
 import subprocess
 import sys
 import threading
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, make_dataclass, replace
 from fractions import Fraction
 from functools import partial
 from types import SimpleNamespace
@@ -13,8 +14,10 @@ import pytest
 import scipy.sparse as sp
 
 import ldpckit
-from ldpckit.decoding.plugins.contents import plain_value
+from ldpckit.decoding.plugins import registry
 from ldpckit.decoding.recipe import resolve
+from ldpckit.kernels.settings import Settings
+from ldpckit.simulation.identity import DecoderIdentity, plain_value
 
 
 @dataclass
@@ -36,6 +39,10 @@ class Bare:
 
 class Colour(enum.Enum):
     RED = 1
+
+
+def key_of(algo, **options):
+    return DecoderIdentity(resolve(ldpckit.load_code("bch:15:7"), algo, options)).key
 
 
 def large(middle):
@@ -106,7 +113,7 @@ def test_what_cannot_be_looked_into_equals_nothing():
 
 def test_another_process_agrees():
     program = (
-        "from ldpckit.decoding.plugins.contents import *;"
+        "from ldpckit.simulation.identity import *;"
         "print(plain_value([set('abcdef'), lambda x: np.tanh(x) in {'p', 'q'}]))"
     )
     runs = [subprocess.check_output([sys.executable, "-c", program]) for _ in range(2)]
@@ -138,5 +145,82 @@ def test_what_is_bound_into_a_factory_counts_too(register, bind):
     seen = []
     for sign in (1, -1, 1):
         register(decoders={"bound": bind([large(sign)])})
-        seen.append(resolve(ldpckit.peg(48, 24, 3), "bound", {}).identity["source"])
+        seen.append(key_of("bound"))
     assert seen[0] == seen[2] != seen[1]
+
+
+def test_an_edited_rule_has_a_new_identity_and_other_spellings_have_none(register):
+    register(rules={"mine": lambda code: np.full(8, 0.8)})
+    before = key_of("mine")
+    assert key_of("mine:max_iter=60,osd=none", osd=2, threads=1, soft_output=False) == before
+    with pytest.warns(UserWarning, match="later one is used"):
+        register(rules={"mine": lambda code: np.full(8, 0.7)})
+    assert key_of("mine") != before
+
+
+def test_each_built_in_decoder_declares_its_revision():
+    for it in registry.algorithms().values():
+        if (it.package, it.kind) == ("ldpckit", "decoder"):
+            assert vars(it.function)["ldpckit_revision"] >= 1
+
+
+@pytest.mark.filterwarnings("ignore:the name")
+def test_a_declared_revision_stands_for_the_source_and_the_defaults(register):
+    def first(code, *, a=1):
+        pass
+
+    def extended(code, *, a=1, new=3):
+        pass
+
+    keys = []
+    for factory, revision in ((first, 1), (extended, 1), (extended, 2)):
+        factory.ldpckit_revision = revision
+        register(decoders={"mine": factory})
+        keys.append(key_of("mine"))
+    assert keys[0] == keys[1] != keys[2] == key_of("mine:new=3") != key_of("mine:new=4")
+
+
+def test_a_new_setting_of_the_rules_counts_only_if_it_is_used(monkeypatch):
+    later = make_dataclass("Later", [("new", int, 3)], bases=(Settings,), frozen=True)
+    monkeypatch.setattr("ldpckit.simulation.identity.Settings", later)
+    recipe = resolve(ldpckit.load_code("bch:15:7"), "bp", {})
+    keys = [DecoderIdentity(replace(recipe, options=recipe.options | {"new": n})) for n in (3, 4)]
+    assert key_of("bp") == keys[0].key != keys[1].key
+
+
+SCRIPT = """
+import enum, functools, pathlib
+import numpy as np
+LIMIT, OTHER = 3, 4
+Side = enum.Enum("Side", "LEFT RIGHT")
+
+@functools.wraps(abs)
+def helper(x, *, side=Side.LEFT, file=pathlib.PurePosixPath("a/b")):
+    return [f"{it!r:>{OTHER}}" for it in x if it in {"p", "q"}], LIMIT, 0, ()
+
+def outer(n):
+    def inner(llr, low=0):
+        return np.tanh(helper(llr)) + n
+    return inner
+
+option = [outer(1), lambda x: x + 1, lambda x: x - 1, functools.partial(outer(2), low=1)]
+"""
+
+
+def option_from(folder, text):
+    (folder / "script.py").write_text(text)
+    return runpy.run_path(str(folder / "script.py"))["option"]
+
+
+def test_a_function_is_known_alike_under_every_python(tmp_path):
+    assert plain_value(option_from(tmp_path, SCRIPT)) == ("PIN")
+
+
+def test_a_function_is_known_by_what_runs_and_not_by_its_layout(tmp_path):
+    running = option_from(tmp_path, SCRIPT)
+    before = plain_value(running)
+    assert plain_value(option_from(tmp_path, SCRIPT.replace("\n", "  # c\n\n"))) == before
+    for old, new in [("x - 1", "x - 2"), ("3, 4", "2, 4"), (") + n", ") * n"), ("0, ()", "1, ()")]:
+        edited = plain_value(option_from(tmp_path, SCRIPT.replace(old, new)))
+        # The file no longer holds what was imported from it.
+        assert edited not in (before, plain_value(running))
