@@ -1,20 +1,20 @@
 """Channels as text: in results files, in seeds and on the command line."""
 
-import math
 import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any
 
 from ldpckit.errors import LdpcError, unknown
-from ldpckit.link.channels import AWGN, BEC, BPSK, BSC, Rayleigh, channel_text
-from ldpckit.link.modulation import NAMES, Modulation, bits_by_name
+from ldpckit.link.channels import AWGN, BEC, BPSK, BSC, Level, Rayleigh
+from ldpckit.link.modulation import Modulation, bits_by_name
 
 _BY_NAME: dict[str, type] = {kind.__name__.lower(): kind for kind in (AWGN, Rayleigh, BSC, BEC)}
 _DISCRETE = (BSC, BEC)
-_BUILT_IN = re.compile(r"(\w+)\((ebn0_db|esn0_db|p)=([^,]+)(?:, modulation='([\w-]+)')?\)")
+_BUILT_IN = re.compile(r"(\w+)\((ebn0_db|esn0_db|p)=([^,]+)(?:, modulation='([^']+)')?\)")
 # A user's dataclass that extends AWGN shows these, and keeps the name that it had without them.
 _DEFAULTS = f", esn0_db=None, modulation={BPSK!r}"
 _ADDRESS = re.compile(r" at 0x[0-9a-fA-F]+")
@@ -31,37 +31,15 @@ class NamedChannel:
     def __repr__(self) -> str:
         return self.text
 
-
-class Level(NamedTuple):
-    """A built-in channel, taken apart."""
-
-    family: str
-    parameter: str
-    value: float
-    modulation: str = BPSK.name
-
-    def ebn0_db(self, rate: float) -> float | None:
-        """Eb/N0 at this code rate, or None for a channel that has none."""
-        return self._in_db("ebn0_db", rate, -1)
-
-    def esn0_db(self, rate: float) -> float | None:
-        """Es/N0 at this code rate, or None for a channel that has none."""
-        return self._in_db("esn0_db", rate, 1)
-
-    def _in_db(self, wanted: str, rate: float, sign: int) -> float | None:
-        if self.parameter == wanted:
-            return self.value
-        bits = bits_by_name(self.modulation)
-        if self.parameter == "p" or bits is None or not rate > 0:
-            return None
-        return self.value + sign * 10 * math.log10(bits * rate)
+    @cached_property
+    def _level(self) -> Level | None:
+        return _parsed(self.text)
 
 
-def level_of(channel: object) -> Level | None:
-    """The parts of a built-in channel, or None for a user's own."""
-    if type(channel) in _BY_NAME.values() or isinstance(channel, NamedChannel):
-        return _parsed(repr(channel))
-    return None
+def level_of(channel: Any) -> Level | None:
+    """The parameters of a built-in channel, or None for a user's own."""
+    is_known = type(channel) in (*_BY_NAME.values(), NamedChannel)
+    return channel._level if is_known else None
 
 
 def _parsed(name: str) -> Level | None:
@@ -73,7 +51,7 @@ def _parsed(name: str) -> Level | None:
         with suppress(ValueError):
             value = getattr(kind(**{match[2]: float(match[3])}), match[2])
             level = Level(kind.__name__, match[2], value, modulation)
-            if channel_text(*level) == name:
+            if str(level) == name:
                 return level
     return None
 
@@ -100,11 +78,11 @@ def name_is_faithful(channel: object) -> bool:
 
 def channel_from_name(name: str) -> object:
     """The built-in channel of this name, or a stand-in for a user's own."""
-    level = _parsed(name)
-    if level is None or level.modulation not in NAMES:
-        return NamedChannel(name)
-    rest = {} if level.parameter == "p" else {"modulation": level.modulation}
-    return _BY_NAME[level.family.lower()](**{level.parameter: level.value}, **rest)
+    if level := _parsed(name):
+        rest = {} if level.parameter == "p" else {"modulation": level.modulation}
+        with suppress(LdpcError):  # A user's own points aren't in the name.
+            return _BY_NAME[level.family.lower()](**{level.parameter: level.value}, **rest)
+    return NamedChannel(name)
 
 
 def channel_sweep(

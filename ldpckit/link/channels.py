@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from ldpckit.code.checking import as_bits
 from ldpckit.errors import LdpcError, real_number
 from ldpckit.kernels.link.noise import bpsk_in_noise, complex_noise
-from ldpckit.link.modulation import Modulation, frame_symbols, noise_variance_at
+from ldpckit.link.modulation import Modulation, bits_by_name, frame_symbols, noise_variance_at
 
 # Results files hold this. Raise it whenever a seed comes to give other noise.
 NOISE_VERSION = 1
@@ -26,9 +26,38 @@ BPSK = Modulation("bpsk")
 _DEEPEST_FADE = 1e-12
 
 
+class Level(NamedTuple):
+    """The parameters of a built-in channel."""
+
+    family: str
+    parameter: str
+    value: float
+    modulation: str = BPSK.name
+
+    def __str__(self) -> str:
+        """How the channel is written. Seeds come from this, so it must never change."""
+        rest = "" if self.modulation == BPSK.name else f", modulation={self.modulation!r}"
+        return f"{self.family}({self.parameter}={self.value!r}{rest})"
+
+    def ebn0_db(self, rate: float) -> float | None:
+        """Eb/N0 at this code rate, or None for a channel that has none."""
+        return self._in_db("ebn0_db", rate, -1)
+
+    def esn0_db(self, rate: float) -> float | None:
+        """Es/N0 at this code rate, or None for a channel that has none."""
+        return self._in_db("esn0_db", rate, 1)
+
+    def _in_db(self, wanted: str, rate: float, sign: int) -> float | None:
+        if self.parameter == wanted:
+            return self.value
+        bits = bits_by_name(self.modulation)
+        if self.parameter == "p" or bits is None or not rate > 0:
+            return None
+        return self.value + sign * 10 * math.log10(bits * rate)
+
+
 @dataclass(frozen=True, init=False, repr=False)
 class _Gaussian:
-    # A pickle of the first release holds only ebn0_db, and the defaults here stand in.
     ebn0_db: float | None
     esn0_db: float | None = field(default=None, kw_only=True)
     modulation: Modulation = field(default=BPSK, kw_only=True)
@@ -52,10 +81,12 @@ class _Gaussian:
             vars(self)["modulation"] = Modulation(self.modulation)
 
     def __repr__(self) -> str:
+        return str(self._level)
+
+    @property
+    def _level(self) -> Level:
         name = self._parameter
-        return channel_text(
-            type(self).__qualname__, name, getattr(self, name), self.modulation.name
-        )
+        return Level(type(self).__qualname__, name, getattr(self, name), self.modulation.name)
 
     def transmit(self, bits: ArrayLike, *, rate: float, rng: Seed) -> Llr:
         """The LLRs of `bits`, sent at this code rate. `rng` is a seed or a NumPy generator."""
@@ -106,18 +137,16 @@ class _Gaussian:
         raise NotImplementedError
 
 
-def channel_text(family: str, parameter: str, value: float, modulation: str) -> str:
-    """How a built-in channel is written. Seeds come from this, so it must never change."""
-    rest = "" if modulation == BPSK.name else f", modulation={modulation!r}"
-    return f"{family}({parameter}={value!r}{rest})"
-
-
 @dataclass(frozen=True)
 class _Discrete:
     p: float
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "p", real_number("p", self.p, 0, 1) + 0.0)
+
+    @property
+    def _level(self) -> Level:
+        return Level(type(self).__qualname__, "p", self.p)
 
     def _hits(self, shape: tuple[int, ...], rng: Seed) -> NDArray[np.bool_]:
         return _generator(rng).random(shape) < self.p

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ldpckit.analysis.bounds import normal_approximation, uncoded_ber
-from ldpckit.link.channel_names import Level, level_of
+from ldpckit.link.channel_names import level_of
+from ldpckit.link.channels import Level
 from ldpckit.link.modulation import bits_by_name
 from ldpckit.plots.curves import Curve
 from ldpckit.plots.drawing import ESN0_LABEL

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ldpckit.errors import unknown
-from ldpckit.link.channel_names import Level, channel_name, level_of
+from ldpckit.link.channel_names import channel_name, level_of
+from ldpckit.link.channels import Level
 from ldpckit.plots.drawing import EBN0_LABEL, ESN0_LABEL, literal
 from ldpckit.simulation.results.point import Point, setup_of
 

@@ -20,14 +20,9 @@ class ErrorCounter:
     def count(self, frames: Frames, result: DecodeResult) -> NDArray[np.int64]:
         """One row of `Counts` for each frame."""
         if self._message_places is None:
-            suspects = rows_that_differ(result.message, frames.messages)
-            messages = result.message[suspects]
+            wrong, bit_errors = count_errors(result.message, frames.messages)
         else:
-            suspects = rows_that_differ(result.bits, frames.sent)
-            messages = result.bits[suspects].take(self._message_places, axis=1)
-        bit_errors = (messages != frames.messages[suspects]).sum(axis=1)
-        is_wrong = bit_errors > 0
-        wrong, messages, bit_errors = suspects[is_wrong], messages[is_wrong], bit_errors[is_wrong]
+            wrong, bit_errors = count_errors(result.bits, frames.sent, self._message_places)
 
         table = np.zeros((len(frames.sent), len(Counts._fields)), dtype=np.int64)
         column = dict(zip(Counts._fields, table.T, strict=True))
@@ -39,7 +34,8 @@ class ErrorCounter:
             column["squared_bit_errors"][wrong] = bit_errors**2
             column["undetected_errors"][wrong] = result.converged[wrong]
             # Not `converged`: ordered statistics finds codewords where message passing failed.
-            words = result.bits[wrong]
+            words, places = result.bits[wrong], self._message_places
+            messages = result.message[wrong] if places is None else words.take(places, axis=1)
             rivals = wrong[(self._code.encode(messages) == words).all(axis=1)]
             column["ml_errors"][rivals] = _more_likely(
                 result.bits[rivals], frames.sent[rivals], frames.llr[rivals]
@@ -53,6 +49,16 @@ def _message_places(code: Code) -> NDArray[np.int64] | None:
     place_sent[code.sent] = np.arange(code.n)
     places = place_sent[code.message_positions]
     return places if (places >= 0).all() else None
+
+
+def count_errors(
+    decided: NDArray[np.uint8], sent: NDArray[np.uint8], places: NDArray[np.int64] | None = None
+) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+    """The numbers of the wrong frames, and the wrong bits of each, at `places` or anywhere."""
+    suspects = rows_that_differ(decided, sent)
+    differs = decided[suspects] != sent[suspects]
+    errors = (differs if places is None else differs.take(places, axis=1)).sum(1, dtype=np.int64)
+    return suspects[errors > 0], errors[errors > 0]
 
 
 def rows_that_differ(a: NDArray[np.uint8], b: NDArray[np.uint8]) -> NDArray[np.intp]:

@@ -10,6 +10,7 @@ from ldpckit.decoding.decoder import Decoder
 from ldpckit.errors import LdpcError, whole_number
 from ldpckit.link.channels import AWGN, BPSK, BSC
 from ldpckit.link.modulation import Modulation
+from ldpckit.simulation.counting import count_errors
 
 # High enough for the paper's weights to correct nearly every frame of the default code.
 DEFAULT_EBN0_DB = 4.0
@@ -25,9 +26,10 @@ class Errors:
     bit_errors: int = 0
     frame_errors: int = 0
 
-    def add(self, wrong: NDArray[np.bool_]) -> None:
-        self.bit_errors += int(wrong.sum())
-        self.frame_errors += int(wrong.any(axis=1).sum())
+    def add(self, decided: NDArray[np.uint8], sent: NDArray[np.uint8]) -> None:
+        wrong, bit_errors = count_errors(decided, sent)
+        self.bit_errors += int(bit_errors.sum())
+        self.frame_errors += len(wrong)
 
 
 @dataclass(frozen=True)
@@ -71,8 +73,8 @@ def run_trial(decoder: Decoder, channel: AWGN | BSC, frames: int, seed: int) -> 
         sent = code.encode(rng.integers(0, 2, (min(step, frames - done), code.k), np.uint8))
         llr = channel.transmit(sent, rate=code.rate, rng=rng)
         result = decoder.decode(llr)
-        before.add((llr < 0) != sent)
-        after.add(result.bits != sent)
+        before.add((llr < 0).view(np.uint8), sent)
+        after.add(result.bits, sent)
         converged += int(np.sum(result.converged))
         iterations += int(np.sum(result.iterations))
     return Trial(frames, frames * code.n, before, after, converged, iterations / frames)

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ldpckit import progress
 from ldpckit.code.code import Code
 from ldpckit.decoding.decoder import Decoder
-from ldpckit.simulation.counting import rows_that_differ
+from ldpckit.simulation.counting import count_errors
 from ldpckit.simulation.frames import Frames, channel_seed, make_blocks
 
 Errors = NDArray[np.int64]
@@ -36,7 +36,7 @@ class Ratio(NamedTuple):
 
 
 def batches(code: Code, channel: Any, seed: int, purpose: Purpose) -> Iterator[Frames]:
-    """Endless frames. A simulation numbers its blocks up from 0, so these go down."""
+    """Frames without end. A simulation numbers its blocks up from 0, so these go down."""
     key, numbers = channel_seed(seed, channel), count(-purpose, -len(Purpose))
     while True:
         yield make_blocks(code, channel, key, list(islice(numbers, _BLOCKS_A_BATCH)))
@@ -44,10 +44,9 @@ def batches(code: Code, channel: Any, seed: int, purpose: Purpose) -> Iterator[F
 
 def wrong_bits(decoder: Decoder, frames: Frames) -> Errors:
     """The number of wrong code bits in each frame."""
-    bits = decoder.decode(frames.llr).bits
-    wrong = rows_that_differ(bits, frames.sent)
-    errors = np.zeros(len(bits), np.int64)
-    errors[wrong] = (bits[wrong] != frames.sent[wrong]).sum(axis=1)
+    wrong, bit_errors = count_errors(decoder.decode(frames.llr).bits, frames.sent)
+    errors = np.zeros(len(frames.sent), np.int64)
+    errors[wrong] = bit_errors
     return errors
 
 

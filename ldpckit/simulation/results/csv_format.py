@@ -18,7 +18,8 @@ from decimal import Decimal
 from ldpckit.errors import LdpcError
 from ldpckit.formats.text.encoding import decode_text
 from ldpckit.formats.text.printable import printable
-from ldpckit.link.channel_names import Level, channel_from_name, channel_name, level_of
+from ldpckit.link.channel_names import channel_from_name, channel_name, level_of
+from ldpckit.link.channels import Level
 from ldpckit.simulation.results.point import Counts, Point, Setup, counts_of, make_point, setup_of
 
 VERSION = 1
