@@ -3,6 +3,8 @@
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from ldpckit.old_pickles import add_gone_modules as _add_gone_modules
+
 if _TYPE_CHECKING:
     from ldpckit.analysis.bounds import normal_approximation
     from ldpckit.analysis.distance import minimum_distance
@@ -30,7 +32,9 @@ if _TYPE_CHECKING:
     from ldpckit.simulation.simulate import simulate
     from ldpckit.tuning.fitting import tune
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
+
+_add_gone_modules()
 
 # Imported on first use, so that a program pays only for the parts that it calls.
 _HOME = {

@@ -29,6 +29,7 @@ TOP_DOWN = [
     "code",
     "formats",
     "progress",
+    "old_pickles",
     "errors",
 ]
 

@@ -1,13 +1,16 @@
 """What the releases pickled still loads, and still works."""
 
+import io
 import pickle
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import ldpckit
-from ldpckit import AWGN, BEC, BSC, Decoder, Modulation, Rayleigh
+from ldpckit import AWGN, BEC, BSC, Decoder, Modulation, Rayleigh, old_pickles
 from tests.samples import third_party
 
 H = [[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]]
@@ -106,3 +109,28 @@ def test_results(loaded):
     for result in (loaded["transport_result"], again):
         np.testing.assert_array_equal(result.message, PAYLOAD)
         assert result.failed_blocks.tolist() == [False]
+
+
+def test_a_pickle_names_only_public_classes_and_those_that_public_functions_return(second):
+    named = set()
+
+    class Recording(pickle.Unpickler):
+        def find_class(self, module, name):
+            named.add(name if module.startswith("ldpckit") else "Code")
+            return super().find_class(module, name)
+
+    Recording(io.BytesIO(pickle.dumps(second))).load()
+    returned = {"Distance", "NamedChannel", "NeedsOneMatrix", "StoredWeights", "Subcode"}
+    assert named - {*ldpckit.__all__} == returned
+
+
+def test_each_moved_name_is_found_by_a_new_process():
+    homes = old_pickles._MOVED | old_pickles._GONE
+    names = [f"cldpckit.{module}\n{name}\n.".encode() for module in homes for name in homes[module]]
+    program = f"import pickle; assert all(callable(pickle.loads(it)) for it in {names})"
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
+def test_the_first_release_s_stand_in_for_a_channel():
+    text = b"cldpckit.simulation.channel_names\nNamedChannel\n)\x81}Vtext\nVMine(1)\nsb."
+    assert repr(pickle.loads(text)) == "Mine(1)"

@@ -24,6 +24,8 @@ class Ensemble:
     gains far more on short codes. More retries and searches give fewer errors, for more time.
     """
 
+    ldpckit_revision = 1  # Raise it when the same options come to give other results.
+
     def __init__(
         self,
         code: Code,

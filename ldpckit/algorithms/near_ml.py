@@ -60,6 +60,8 @@ class NearML:
     A code of thousands of bits gets fewer rounds, or only the retries of `ensemble`.
     """
 
+    ldpckit_revision = 1  # Raise it when the same options come to give other results.
+
     def __init__(self, code: Code, *, threads: int | None = None) -> None:
         plain = Code(code.H)  # A plugin's frames lie over the columns of H.
         layered: dict[str, Any] = {"schedule": "layered", "max_iter": _ITERATIONS}

@@ -25,6 +25,8 @@ class Restarts:
     on those, and descends by ordered statistics of order 1 under the true LLRs.
     """
 
+    ldpckit_revision = 1  # Raise it when the same options come to give other results.
+
     def __init__(
         self,
         code: Code,

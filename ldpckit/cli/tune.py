@@ -23,7 +23,7 @@ from ldpckit.errors import LdpcError
 from ldpckit.formats.atomic import check_writable
 from ldpckit.link.channel_names import channel_name, channel_sweep
 from ldpckit.tuning import fitting
-from ldpckit.tuning.gains import Standing, standings
+from ldpckit.tuning.gains import Comparison, comparisons
 
 
 @options.with_decoder_flags()
@@ -68,7 +68,7 @@ def tune(
         loaded = load_code(code, format=format, lifting=lifting, variable=variable)
         require_code(loaded, "tune")
         settings: dict[str, Any] = decoder_options | {"soft_output": False}
-        rivals = {algo: Decoder(loaded, algo, **settings) for algo in against or ["bp", "vfap"]}
+        others = {algo: Decoder(loaded, algo, **settings) for algo in against or ["bp", "vfap"]}
         weights = fitting.tune(
             loaded,
             link,
@@ -85,8 +85,8 @@ def tune(
             "options": decoder_options,
         }
         write_weights(output, weights, loaded, fitted_to=fitted_to)
-        decoders = {"tuned": Decoder(loaded, weights=weights, **settings), **rivals}
-        table = standings(decoders, link, objective, seed)
+        decoders = {"tuned": Decoder(loaded, weights=weights, **settings), **others}
+        table = comparisons(decoders, link, objective, seed)
 
     if isinstance(weights, Reweighting):
         found, shown = {"weights": weights.weights, "damping": weights.damping}, _rows(weights)
@@ -128,7 +128,7 @@ def _listed(level: float | None) -> list[str]:
     return [] if level is None else [repr(level)]
 
 
-def _cells(rows: list[Standing], objective: str) -> list[list[str]]:
+def _cells(rows: list[Comparison], objective: str) -> list[list[str]]:
     cells = [["Decoder", "Wrong frames", "FER", "BER", f"Tuned {objective.upper()} ÷ this (95%)"]]
     for row in rows:
         ratio = "{:.3g} ({:.3g} to {:.3g})".format(*row.ratio)

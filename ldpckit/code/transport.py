@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ldpckit import old_pickles
 from ldpckit.code.concatenated import Bits, ConcatenatedCode, Layout, OuterResult, Run
 from ldpckit.code.concatenated import NeedsOneMatrix as NeedsOneMatrix  # released pickles name it
 from ldpckit.code.concatenated import require_code as require_code
@@ -91,3 +92,6 @@ def segmentation(k: int, largest: int) -> tuple[int, int] | None:
         return 1, total
     count = math.ceil(total / (largest - CRC24B.length))
     return None if total % count else (count, total // count + CRC24B.length)
+
+
+old_pickles.add_moved_names(globals())

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ldpckit import old_pickles
 from ldpckit.code.code import Code
 from ldpckit.code.concatenated import AnyCode, ConcatenatedCode, needs_one_matrix
 from ldpckit.decoding.codewords import Codewords
@@ -60,13 +61,16 @@ class Decoder:
     """
 
     def __init__(self, code: AnyCode, algo: str = DEFAULT_ALGORITHM, **options: Any) -> None:
-        self.__setstate__((code, recipe_for(code, algo, options)))
+        self._build(code, recipe_for(code, algo, options))
 
-    def __getstate__(self) -> tuple[AnyCode, Recipe]:
-        return self._code, self._recipe
+    def __getstate__(self) -> tuple[AnyCode, dict[str, Any]]:
+        return self._code, self._recipe.as_data()
 
-    def __setstate__(self, state: tuple[AnyCode, Recipe]) -> None:
-        self._code, self._recipe = code, recipe = state
+    def __setstate__(self, state: tuple[AnyCode, dict[str, Any]]) -> None:
+        self._build(state[0], Recipe.from_data(old_pickles.recipe_data(state[1])))
+
+    def _build(self, code: AnyCode, recipe: Recipe) -> None:
+        self._code, self._recipe = code, recipe
         inner = Codewords(code, recipe) if isinstance(code, Code) else Payloads(code, recipe)
         self._decode = inner.decode
 
@@ -88,7 +92,7 @@ class Decoder:
         """The tables in use, or None if it isn't a reweighting rule."""
         if self._recipe.weights is None:
             return None
-        first, *others = self._recipe.reweightings
+        first, *others = self._recipe.tables
         if not isinstance(self._code, Code) and any(other != first for other in others):
             raise needs_one_matrix(self._code, "a Reweighting that differs between blocks")
         return first
@@ -119,10 +123,8 @@ def recipe_for(code: AnyCode, algo: str, options: Mapping[str, Any]) -> Recipe:
 def decoder_from(code: AnyCode, recipe: Recipe) -> Decoder:
     """The decoder of a recipe that was resolved for this code, here or in another process."""
     decoder = Decoder.__new__(Decoder)
-    decoder.__setstate__((code, recipe))
+    decoder._build(code, recipe)
     return decoder
 
 
-def _message_of(code: Code, bits: NDArray[np.uint8], leading: tuple[int, ...]) -> NDArray[np.uint8]:
-    """The first release's pickles of a result name this."""
-    return bits.take(code.message_positions, axis=-1).reshape(*leading, code.k)
+old_pickles.add_moved_names(globals())

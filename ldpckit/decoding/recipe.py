@@ -35,15 +35,21 @@ class Recipe:
     factory: Algorithm | None
     threads: int | None
     soft_output: SoftOutput
-    tables: tuple[
-        Reweighting, ...
-    ] = ()  # for each distinct H; the first release's pickles have none
+    tables: tuple[Reweighting, ...] = ()  # a rule's, for each distinct H
 
-    @property
-    def reweightings(self) -> tuple[Reweighting, ...]:
-        """What a rule's decoder runs under."""
-        assert self.weights is not None
-        return self.tables or (Reweighting(self.weights),)
+    def as_data(self) -> dict[str, Any]:
+        """What a `Decoder`'s pickle holds. A built-in factory goes by its name."""
+        if (factory := self.factory) is None:
+            return dict(vars(self))
+        is_built_in = factory.package == "ldpckit"
+        return vars(self) | {"factory": factory.name if is_built_in else vars(factory)}
+
+    @classmethod
+    def from_data(cls, data: dict[str, Any]) -> "Recipe":
+        """The recipe whose `as_data` this is."""
+        if (factory := data["factory"]) is not None:
+            factory = registry.find(factory) if isinstance(factory, str) else Algorithm(**factory)
+        return cls(**data | {"factory": factory})
 
 
 def resolve(code: Code, algo: str, options: Mapping[str, Any]) -> Recipe:

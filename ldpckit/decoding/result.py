@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ldpckit import old_pickles
 from ldpckit.errors import LdpcError
 
 
@@ -62,8 +63,7 @@ class DecodeResult:
         return super().__getstate__()
 
     def __setstate__(self, state: tuple[dict[str, Any] | None, dict[str, Any]]) -> None:
-        # The first release's pickles have no failed_blocks.
-        for name, value in {"failed_blocks": None, **(state[0] or {}), **state[1]}.items():
+        for name, value in old_pickles.result_data(state).items():
             setattr(self, name, value)
 
     def __repr__(self) -> str:

@@ -28,7 +28,7 @@ class Reweighted:
         threads, order = thread_count(recipe.threads), recipe.options["osd"]
         self.dtype, self.step = settings.dtype, settings.step or 1.0
         self._engine = Engine(Graph.of_code(code), settings, threads)
-        self._weights = Weights.of(settings, *essence(recipe.reweightings[0]))
+        self._weights = Weights.of(settings, *essence(recipe.tables[0]))
         self._soft = bool(recipe.soft_output)
         # With no iteration to sum, the beliefs are the channel's.
         self._summing = recipe.soft_output == "summed" and settings.max_iter > 0

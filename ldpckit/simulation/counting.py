@@ -36,9 +36,9 @@ class ErrorCounter:
             # Not `converged`: ordered statistics finds codewords where message passing failed.
             words, places = result.bits[wrong], self._message_places
             messages = result.message[wrong] if places is None else words.take(places, axis=1)
-            rivals = wrong[(self._code.encode(messages) == words).all(axis=1)]
-            column["ml_errors"][rivals] = _more_likely(
-                result.bits[rivals], frames.sent[rivals], frames.llr[rivals]
+            codewords = wrong[(self._code.encode(messages) == words).all(axis=1)]
+            column["ml_errors"][codewords] = _more_likely(
+                result.bits[codewords], frames.sent[codewords], frames.llr[codewords]
             )
         return table
 
@@ -55,10 +55,10 @@ def count_errors(
     decided: NDArray[np.uint8], sent: NDArray[np.uint8], places: NDArray[np.int64] | None = None
 ) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
     """The numbers of the wrong frames, and the wrong bits of each, at `places` or anywhere."""
-    suspects = rows_that_differ(decided, sent)
-    differs = decided[suspects] != sent[suspects]
+    rows = rows_that_differ(decided, sent)
+    differs = decided[rows] != sent[rows]
     errors = (differs if places is None else differs.take(places, axis=1)).sum(1, dtype=np.int64)
-    return suspects[errors > 0], errors[errors > 0]
+    return rows[errors > 0], errors[errors > 0]
 
 
 def rows_that_differ(a: NDArray[np.uint8], b: NDArray[np.uint8]) -> NDArray[np.intp]:

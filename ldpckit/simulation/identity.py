@@ -231,9 +231,11 @@ def _pieces(value: Any, within: tuple[int, ...], as_released: bool) -> Iterator[
 def _is_library_function(value: Any) -> bool:
     if isinstance(value, BuiltinFunctionType):
         return isinstance(value.__self__, ModuleType | None)
-    package = str(getattr(value, "__module__", "")).partition(".")[0]
+    # With functools.wraps, a user's function bears the module of the one that it wraps.
+    modules = _module(value), getattr(value, "__globals__", {}).get("__name__", "builtins")
+    packages = {str(module).partition(".")[0] for module in modules}
     return (
-        package in (*sys.stdlib_module_names, "numpy", "scipy")
+        packages <= {*sys.stdlib_module_names, "numpy", "scipy"}
         and "." not in getattr(value, "__qualname__", ".")
         and callable(value)
     )
@@ -267,7 +269,7 @@ def _taken_apart(
             names = sorted({it.id for it in ast.walk(tree) if isinstance(it, ast.Name)} & {*names})
         used = [value.__globals__[name] for name in names if name in value.__globals__]
         # Another module's functions are left to its version, or all of it would be walked.
-        own = [it for it in used if not callable(it) or _module(it) == value.__module__]
+        own = [it for it in used if not callable(it) or _is_beside(it, value)]
         return "", [code, value.__defaults__, value.__kwdefaults__, _captured(value), own]
     if isinstance(value, CodeType):
         return "", [value.co_code, value.co_consts, value.co_names]
@@ -294,6 +296,11 @@ def _module(value: Any) -> object:
     return getattr(value, "__module__", None)
 
 
+def _is_beside(value: Any, function: FunctionType) -> bool:
+    shares_globals = getattr(value, "__globals__", None) is function.__globals__
+    return shares_globals or _module(value) == function.__module__
+
+
 def _names(code: CodeType) -> list[str]:
     return [name for it in _nested(code) for name in it.co_names]
 
@@ -313,7 +320,7 @@ def _definition(code: CodeType) -> ast.AST | None:
         nodes: dict[int, ast.AST] = {}
         for node in ast.walk(module):
             if isinstance(node, ast.FunctionDef):
-                nodes[min(it.lineno for it in (node, *node.decorator_list))] = node
+                nodes[min([node.lineno, *(it.lineno for it in node.decorator_list)])] = node
             elif isinstance(node, ast.Lambda):
                 # Lambdas may share a line, so each gets one of its own.
                 node.lineno = node.end_lineno = 10**7 + len(nodes)

@@ -43,7 +43,7 @@ class Goal(NamedTuple):
         return min(-(-frames // self.block) * self.block, self.max_frames)
 
 
-class Track:
+class RunningPoint:
     """A point in the making."""
 
     def __init__(self, fewest_frames: int) -> None:
@@ -77,7 +77,7 @@ class Track:
 class Planner:
     """Hands out tasks to the channels in turn, so that a whole curve takes shape at once."""
 
-    def __init__(self, tracks: Sequence[Sequence[Track]], goal: Goal) -> None:
+    def __init__(self, tracks: Sequence[Sequence[RunningPoint]], goal: Goal) -> None:
         self._tracks = tracks  # By channel, then by decoder.
         self._goal = goal
         self._turns = deque(filter(self._is_open, range(len(tracks))))

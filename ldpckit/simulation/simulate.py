@@ -21,7 +21,7 @@ from ldpckit.kernels.threads import usable_cores
 from ldpckit.simulation.failures import Failures, FailuresFile, examine
 from ldpckit.simulation.frames import block_size, channel_seed
 from ldpckit.simulation.identity import DecoderIdentity, require_lasting_names
-from ldpckit.simulation.planner import Goal, Planner, Track
+from ldpckit.simulation.planner import Goal, Planner, RunningPoint
 from ldpckit.simulation.request import algo_list, channel_key, channel_list, distinct
 from ldpckit.simulation.results.csv_format import key_of
 from ldpckit.simulation.results.file import FilePath, ResultsFile, continuing
@@ -115,7 +115,7 @@ class Simulation:
             for channel in channels
         ]
         self._tracks = [
-            [Track(_fewest_frames(code, recipe)) for recipe in recipes] for _ in channels
+            [RunningPoint(_fewest_frames(code, recipe)) for recipe in recipes] for _ in channels
         ]
         self.failures: list[Failures] = []  # Those kept by the last run.
         self._asked = [

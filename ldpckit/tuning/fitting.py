@@ -104,9 +104,9 @@ def tune(
         return sum(int(counted(wrong_bits(decoder, batch)).sum()) for batch in frames)
 
     def beats(*pair: Floats | Reweighting) -> bool:
-        rivals = [Decoder(code, weights=weights, **options) for weights in pair]
+        decoders = [Decoder(code, weights=weights, **options) for weights in pair]
         fresh = batches(code, channel, seed, Purpose.CHECKING)
-        wrong = compare(rivals, fresh, _ENOUGH_ERRORS, _MOST_BITS_CHECKED)
+        wrong = compare(decoders, fresh, _ENOUGH_ERRORS, _MOST_BITS_CHECKED)
         ratio = paired_ratio(*map(counted, wrong))
         return ratio.high < 1 or ratio.value == 0
 

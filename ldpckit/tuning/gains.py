@@ -11,7 +11,7 @@ _ENOUGH_ERRORS = 2000
 _MOST_BITS = 2e8
 
 
-class Standing(NamedTuple):
+class Comparison(NamedTuple):
     """One decoder's error rates over all code bits, and the first decoder's errors over its."""
 
     algo: str
@@ -23,16 +23,16 @@ class Standing(NamedTuple):
     ratio: Ratio
 
 
-def standings(
+def comparisons(
     decoders: Mapping[str, Decoder], channel: Any, objective: str, seed: int
-) -> list[Standing]:
+) -> list[Comparison]:
     """Run the decoders, all of one code, on the same frames."""
-    rivals = list(decoders.values())
-    code, counted = rivals[0].code, OBJECTIVES[objective]
+    compared = list(decoders.values())
+    code, counted = compared[0].code, OBJECTIVES[objective]
     frames = batches(code, channel, seed, Purpose.REPORTING)
-    errors = compare(rivals, frames, _ENOUGH_ERRORS, _MOST_BITS)
+    errors = compare(compared, frames, _ENOUGH_ERRORS, _MOST_BITS)
     return [
-        Standing(
+        Comparison(
             algo,
             len(wrong),
             int((wrong > 0).sum()),

@@ -9,7 +9,7 @@ import sys
 import time
 
 import ldpckit
-from ldpckit.tuning.gains import standings
+from ldpckit.tuning.gains import comparisons
 
 FLOODING = {"check_rule": "min-sum"}
 LAYERED = {"check_rule": "min-sum", "schedule": "layered", "offset": 0.5}
@@ -37,7 +37,7 @@ def report(name, ebn0_db, options):
     if options.items() >= FLOODING.items() and "offset" not in options:
         rivals["bp:offset=0.5"] = {"offset": 0.5}
     decoders = {algo: ldpckit.Decoder(code, **options, **own) for algo, own in rivals.items()}
-    for row in standings(decoders, channel, "ber", 0):
+    for row in comparisons(decoders, channel, "ber", 0):
         ratio = "{:.3f} ({:.3f} to {:.3f})".format(*row.ratio)
         print(f"  {row.algo:15}FER {row.fer:.2e}  BER {row.ber:.2e}  tables ÷ this {ratio}")
 

@@ -213,7 +213,9 @@ def option_from(folder, text):
 
 
 def test_a_function_is_known_alike_under_every_python(tmp_path):
-    assert plain_value(option_from(tmp_path, SCRIPT)) == ("PIN")
+    assert plain_value(option_from(tmp_path, SCRIPT)) == (
+        "a187660819a6fc6eada4e264e34d595db7d0309fd882ed6d43cdf46fbb8db43a"
+    )
 
 
 def test_a_function_is_known_by_what_runs_and_not_by_its_layout(tmp_path):

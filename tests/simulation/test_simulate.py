@@ -11,7 +11,7 @@ from scipy.stats import binomtest
 import ldpckit
 from ldpckit import AWGN, BEC, BSC, Code, LdpcError, Rayleigh, simulate
 from ldpckit.simulation.frames import block_size, channel_seed, make_blocks
-from ldpckit.simulation.planner import Goal, Planner, Track
+from ldpckit.simulation.planner import Goal, Planner, RunningPoint
 from ldpckit.simulation.results.point import Counts, counts_of
 from ldpckit.simulation.workers.worker import Outcome, Tally
 
@@ -138,7 +138,7 @@ def test_blocks_differ_by_seed_channel_and_number_and_stay_the_same_for_good(cod
 def test_neither_timing_nor_order_moves_the_end_of_a_point(random, min_errors, max_frames):
     block = 8
     wrong = np.random.default_rng(random.getrandbits(32)).random((3, 400)) < [[0.9], [0.2], [0.02]]
-    tracks = [Track(random.choice([1, 16])) for _ in wrong]
+    tracks = [RunningPoint(random.choice([1, 16])) for _ in wrong]
     planner = Planner([tracks], Goal(min_errors, max_frames, block))
     under_way = []
     while not planner.finished:

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 _TAIL = 0.025
 
@@ -57,6 +57,12 @@ class Point:
     _iterations: int = field(repr=False)
     _squared_bit_errors: int = field(repr=False)
     _setup: Setup = field(repr=False, compare=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_setup": tuple(self._setup)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, _setup=Setup(*state["_setup"]))
 
     @property
     def fer(self) -> float:
