@@ -46,6 +46,17 @@ if X86_64:
 if X86_64 and not MACOS:  # macOS reports AVX-512's registers as off until a thread uses them
     INSTRUCTION_SETS["avx512"] = [*AVX512, "-mtune=skylake-avx512", "-mprefer-vector-width=512"]
 
+# Zig's copy of libc++ has no file of settings. Only its headers are used.
+LIBCXX_SETTINGS = {
+    "_LIBCPP_ABI_NAMESPACE": "__1",
+    "_LIBCPP_ABI_VERSION": 1,
+    "_LIBCPP_ASSERTION_SEMANTIC_DEFAULT": "_LIBCPP_ASSERTION_SEMANTIC_IGNORE",
+    "_LIBCPP_DISABLE_VISIBILITY_ANNOTATIONS": 1,
+    "_LIBCPP_HARDENING_MODE": "_LIBCPP_HARDENING_MODE_NONE",
+    "_LIBCPP_HAS_MONOTONIC_CLOCK": 1,
+    "_LIBCPP_HAS_THREADS": 1,
+}
+
 
 class ParallelBuild(build_ext):
     """With the compiler that built Python, or the one that CC and CXX name."""
@@ -77,12 +88,21 @@ class ZigBuild(ParallelBuild):
         compiled = Path(self.build_temp, f"{module.name}.obj")
         for path in (compiled, target):
             path.parent.mkdir(parents=True, exist_ok=True)
-        self.call("clang", *self.compile_flags(module), "-c", *module.sources, "-o", compiled)
-        self.call("lld-link", *self.link_flags(), compiled, f"-out:{target}")
+        zig = self.zig / "zig.exe"
+        for command in (
+            [zig, "clang", *self.compile_flags(module), "-c", *module.sources, "-o", compiled],
+            [zig, "lld-link", *self.link_flags(), compiled, f"-out:{target}"],
+        ):
+            if subprocess.run(command).returncode:
+                raise CompileError(f"{command[1]} failed on {module.name}")
 
     def compile_flags(self, module):
-        headers = ["include", "libc/include/x86_64-windows-gnu", "libc/include/any-windows-any"]
-        macros = [("MS_WIN64", 1), ("NDEBUG", 1), *module.define_macros]
+        headers = ["include", "libc/include/any-windows-any"]
+        # Python 3.11 defines MS_WIN64 for MSVC alone.
+        macros = [("MS_WIN64", ""), ("NDEBUG", 1), *module.define_macros]
+        if module.language == "c++":
+            headers.insert(0, "libcxx/include")
+            macros += LIBCXX_SETTINGS.items()
         if sysconfig.get_config_var("Py_GIL_DISABLED"):
             macros.append(("Py_GIL_DISABLED", 1))  # Windows's pyconfig.h leaves it to the build
         return [
@@ -107,14 +127,11 @@ class ZigBuild(ParallelBuild):
             "-noimplib",
             "-auto-import:no",  # it too needs start-up code
             "-alternatename:___chkstk_ms=__chkstk",  # MinGW's name for the probe of a large frame
+            "-alternatename:vsnprintf=PyOS_vsnprintf",  # which Windows's C library only inlines
             Path(sys.base_prefix, "libs", python),
             system / "ucrtbase.dll",
             system / "ntdll.dll",
         ]
-
-    def call(self, tool, *arguments):
-        if subprocess.run([self.zig / "zig.exe", tool, *arguments]).returncode:
-            raise CompileError(f"{tool} failed on {arguments[-1]}")
 
 
 Build = ZigBuild if WINDOWS else ParallelBuild
