@@ -12,6 +12,7 @@ import ldpckit
 from ldpckit.cli.output.console import allow_any_encoding, note
 from ldpckit.cli.output.help import Command, Program
 from ldpckit.errors import LdpcError
+from ldpckit.formats.atomic import is_closed_pipe
 
 # Each is a module here, with a function of the same name.
 COMMANDS = (
@@ -99,10 +100,10 @@ def main(arguments: list[str] | None = None) -> None:
         sys.exit(_BAD_INPUT)
     except KeyboardInterrupt:
         sys.exit(_INTERRUPTED)
-    except BrokenPipeError:
-        _drop_unwritten_output()
-        sys.exit(_CLOSED_PIPE)
     except OSError as error:
+        if is_closed_pipe(error):
+            _drop_unwritten_output()
+            sys.exit(_CLOSED_PIPE)
         note(f"Error: {error.filename or 'input or output'}: {error.strerror}.", style="red")
         _drop_unwritten_output()
         sys.exit(_BAD_INPUT)

@@ -52,5 +52,6 @@ def encode(
         if loaded.k == 0:
             raise LdpcError("this code has no message bits: its only codeword is all zeros.")
         if file == STANDARD_STREAM and sys.stdin.isatty():
-            note(f"Type messages of {loaded.k} bits, one a line. Ctrl-D ends.")
+            end = "Ctrl-Z, then Enter," if sys.platform == "win32" else "Ctrl-D"
+            note(f"Type messages of {loaded.k} bits, one a line. {end} ends.")
         encode_file(loaded, chosen, source, output or STANDARD_STREAM, output_format)

@@ -29,7 +29,8 @@ def run_together(work: Callable[[], None], threads: int, stop: Callable[[], None
         try:
             helpers = [pool.submit(work) for _ in range(threads - 1)]
             work()
-            wait(helpers)
+            while wait(helpers, timeout=0.1).not_done:
+                pass  # Ctrl-C can't interrupt a wait on Windows, only follow one.
         except BaseException:
             stop()
             raise

@@ -1,5 +1,4 @@
 import itertools
-import signal
 
 import numpy as np
 import pytest
@@ -10,6 +9,7 @@ from ldpckit import Code, LdpcError, OrderedStatistics, load_code
 from ldpckit.decoding.box_and_match import likeliest_patterns
 from tests import references
 from tests.frames import frame_errors, noisy_frames
+from tests.interrupts import interrupted_after
 
 
 @pytest.mark.parametrize(("count", "places", "first_rank"), [(100, 9, 1), (300, 10, 7), (50, 3, 2)])
@@ -77,10 +77,5 @@ def test_bad_requests_are_refused():
 def test_a_signal_stops_a_long_search():
     code = load_code("wifi:1296:1/2")
     osd, (_, llr) = OrderedStatistics(code, budget=1 << 14, threads=2), noisy_frames(code, 0, 5000)
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_REAL, 0.3)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            osd.search(llr)
-    finally:
-        signal.signal(signal.SIGALRM, previous)
+    with interrupted_after(0.3):
+        osd.search(llr)

@@ -1,5 +1,4 @@
 import itertools
-import signal
 
 import numpy as np
 import pytest
@@ -9,6 +8,7 @@ from hypothesis import strategies as st
 from ldpckit import Code, Decoder, LdpcError, OrderedStatistics, load_code
 from tests import references
 from tests.frames import assert_same, frame_errors, noisy_frames
+from tests.interrupts import interrupted_after
 
 
 @given(seed=st.integers(0, 2**32), algo=st.sampled_from(["bp", "vfap", "ensemble"]))
@@ -120,13 +120,8 @@ def test_a_signal_stops_a_long_search():
     code = load_code("wifi:1296:1/2")
     decoder = Decoder(code, osd=3, max_iter=0, threads=2)
     _, llr = noisy_frames(code, 0, 5000)
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_REAL, 0.5)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            decoder.decode(llr)
-    finally:
-        signal.signal(signal.SIGALRM, previous)
+    with interrupted_after(0.5):
+        decoder.decode(llr)
 
 
 def wide_problem(seed, checks=12, columns=70, frames=8):

@@ -1,6 +1,5 @@
 """A frame's result doesn't depend on its company, and odd graphs and values do no harm."""
 
-import signal
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -9,6 +8,7 @@ import pytest
 from ldpckit import BEC, Code, Decoder, load_code
 from tests import references
 from tests.frames import assert_same, noisy_frames
+from tests.interrupts import interrupted_after
 from tests.kernels.paths import ARITHMETICS
 
 
@@ -115,13 +115,8 @@ def test_a_syndrome_shifts_the_answer_by_its_coset(options, each_path):
 @pytest.mark.parametrize("frames", [1, 5000])
 def test_a_signal_stops_an_endless_call(frames):
     decoder = Decoder(load_code("peg500-regular"), max_iter=2**31 - 1, threads=2)
-    previous = signal.signal(signal.SIGALRM, signal.default_int_handler)
-    signal.setitimer(signal.ITIMER_REAL, 0.1)
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            decoder.decode(np.zeros((frames, 500)))
-    finally:
-        signal.signal(signal.SIGALRM, previous)
+    with interrupted_after(0.1):
+        decoder.decode(np.zeros((frames, 500)))
     assert decoder.decode(np.full(500, 3.0)).converged
 
 

@@ -53,6 +53,7 @@ class Frames:
         self._framer = Framer(width, what, stack, symbols, "symbols" if symbols else "")
         self._size = _size_on_disk(file)
         self._estimate = 0.0
+        self._close = stack.close
         self._stream = PeekableStream(file)
         self.format = source.format or recognise(self._stream, source, what)
         self._batches = self._open(self.format)
@@ -63,6 +64,8 @@ class Frames:
             for batch in batches if self._size is None else _one_ahead(batches):
                 self.count += len(batch)
                 yield batch
+        # The output may be about to take this file's place, which Windows refuses while it is open.
+        self._close()
 
     @property
     def total(self) -> float | None:

@@ -15,7 +15,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from ldpckit.errors import LdpcError, unknown
 from ldpckit.formats.arrays import mat, npy
-from ldpckit.formats.atomic import replacing
+from ldpckit.formats.atomic import replacing, write_failure
 from ldpckit.formats.frames import raw
 from ldpckit.formats.frames.reading import Frames
 from ldpckit.formats.frames.source import STANDARD_STREAM
@@ -51,11 +51,9 @@ def _send(file: IO[bytes], data: bytes, path: str | os.PathLike[str]) -> None:
     try:
         file.write(data)
         file.flush()
-    except BrokenPipeError:
-        raise
     except OSError as error:
         name = "standard output" if path == STANDARD_STREAM else os.fspath(path)
-        raise LdpcError(f"cannot write {name}: {error.strerror or error}.") from error
+        raise write_failure(name, error) from error
 
 
 def _format_of(path: str | os.PathLike[str], format: str | None, dtype: np.dtype[Any]) -> str:

@@ -1,12 +1,13 @@
 """Reading results files, and keeping one up to date."""
 
 import os
+import warnings
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import replace
 
 from ldpckit.errors import LdpcError
-from ldpckit.formats.atomic import replacing
+from ldpckit.formats.atomic import FileInUse, replacing, when_free
 from ldpckit.simulation.results.csv_format import Key, Sheet, from_bytes, key_of, to_bytes
 from ldpckit.simulation.results.lock import sole_writer
 from ldpckit.simulation.results.point import Point, Setup, setup_of
@@ -34,12 +35,20 @@ def read_all(paths: Iterable[FilePath]) -> list[Point]:
 
 
 class ResultsFile:
-    """A results file that this process alone may write."""
+    """A results file that this process alone may write.
 
-    def __init__(self, path: FilePath) -> None:
-        self._path = path
+    While another program keeps it from being replaced, the results go to a pending file beside
+    it. That is taken in, by this run or the next, once the results file is free.
+    """
+
+    def __init__(self, path: str) -> None:
+        self._path, self._pending = path, f"{path}.pending"
         self._sheet = _read(path) if os.path.exists(path) else Sheet()
-        self._unsaved = False
+        self._unsaved = os.path.exists(self._pending)
+        self._is_held = False
+        if self._unsaved:
+            for point in read_results(self._pending):
+                self._sheet.add(point)
 
     def find(self, key: Key) -> Point | None:
         """The point that earlier runs left under `key`."""
@@ -58,9 +67,36 @@ class ResultsFile:
         for point in points:
             self._unsaved |= self._sheet.add(point)
         if self._unsaved:
-            with replacing(self._path) as file:
-                file.write(to_bytes(self._sheet))
-            self._unsaved = False
+            self._write(wait=False)
+
+    def close(self) -> None:
+        """Try a file that was held once more, and say where the results are if it still is."""
+        if self._is_held:
+            self._write(wait=True)
+        if self._is_held:
+            warnings.warn(
+                f"another program has {self._path} open, so the newest results are in "
+                f"{self._pending}. Close it there, and the next run will take them in.",
+                stacklevel=1,
+            )
+
+    def _write(self, wait: bool) -> None:
+        data = to_bytes(self._sheet)
+        try:
+            with replacing(self._path, wait=wait) as file:
+                file.write(data)
+        except FileInUse:
+            self._is_held = True
+            try:
+                with replacing(self._pending, wait=wait) as file:
+                    file.write(data)
+            except FileInUse:
+                if wait:  # The last try, after which the results would be lost unannounced.
+                    raise
+        else:
+            self._is_held = self._unsaved = False
+            with suppress(OSError):
+                os.remove(self._pending)
 
 
 @contextmanager
@@ -71,8 +107,8 @@ def continuing(path: FilePath) -> Iterator[ResultsFile]:
         raise LdpcError(f"cannot write results to {path}: it is not an ordinary file.")
     if os.path.exists(path) and not os.access(path, os.W_OK):
         raise LdpcError(f"cannot write {path}: Permission denied.")
-    with sole_writer(path):
-        yield ResultsFile(path)
+    with sole_writer(path), closing(ResultsFile(path)) as file:
+        yield file
 
 
 def checked_path(path: object, what: str = "a results file") -> str:
@@ -85,7 +121,7 @@ def checked_path(path: object, what: str = "a results file") -> str:
 def _read(path: FilePath) -> Sheet:
     path = checked_path(path)
     try:
-        with open(path, "rb") as file:
+        with when_free(lambda: open(path, "rb"), path, os.R_OK) as file:
             data = file.read(_MOST_BYTES + 1)
     except OSError as error:
         raise LdpcError(f"cannot read {path}: {error.strerror}.") from error
