@@ -26,21 +26,17 @@ def _rows(table: TextTable) -> Lines:
     return body if first == sorted([len(body), width]) and first[1] > 1 else lines
 
 
-def _are_bits(rows: Lines) -> bool:
-    return bool(np.ptp(rows.lengths) == 0 and ((rows.values == 0) | (rows.values == 1)).all())
-
-
 def _without_row_numbers(rows: Lines) -> Lines:
     """With no header to show it, a first column is an index only if it counts well past 1."""
     if len(rows) > 2 and rows.values[0] in (0, 1) and rows.is_numbered():
         rest = rows.without_first_column()
-        return rest if _are_bits(rest) and rest.lengths[0] > 2 else rows
+        return rest if rest.are_bits() and rest.lengths[0] > 2 else rows
     return rows
 
 
 def is_bits(table: TextTable) -> bool:
     """Whether the rows are of one length, and hold nothing but 0s and 1s."""
-    return _are_bits(_rows(table))
+    return _rows(table).are_bits()
 
 
 def resembles(table: TextTable) -> bool:

@@ -18,6 +18,10 @@ MARK = "# A quasi-cyclic table, under its block columns, block rows and Z."
 NOT_SPARSE = "lifting is for a base matrix with all its entries, and this is sparse."
 
 _NR_GRAPHS = ((46, 68), (42, 52))
+_TWO_MARKS = (
+    "could be a negative shift or, like {}, an empty block. Use shifts from 0 to Z - 1, and one "
+    "mark, such as -1, for an empty block."
+)
 
 
 def _cells(lines: Lines) -> Indices:
@@ -35,6 +39,10 @@ def has_header(lines: Lines) -> bool:
 
 def read(given: TextTable, format: str | None, lifting: int | None) -> StoredMatrix:
     """Expand a table that has a header or, by `lifting`, a bare one or a list of shifts."""
+    if (infinite := np.isinf(given.lines.values)).any():
+        given.lines.refuse((given.lines.values < 0) & ~infinite, _TWO_MARKS.format("∞"))
+        marked = replace(given.lines, values=np.where(infinite, -1, given.lines.values))
+        given = replace(given, lines=marked)
     lines = given.lines
     values = lines.integers(sums=True)
     named = given.by_place()
@@ -186,11 +194,7 @@ def _lift(
             "modulo Z, WiMAX scales it), so reduce the table first, or correct Z.",
         )
     empty = values[np.argmax(values < 0)]
-    lines.refuse(
-        (values < 0) & (values != empty),
-        f"could be a negative shift or, like {empty}, an empty block. Use shifts from 0 to "
-        "Z - 1, and -1 for an empty block.",
-    )
+    lines.refuse((values < 0) & (values != empty), _TWO_MARKS.format(empty))
     at, steps = at[used], np.arange(z)
     return from_positions(
         shape,

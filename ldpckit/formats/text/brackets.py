@@ -19,12 +19,13 @@ _INERT = str.maketrans(dict.fromkeys("[]{}()", "_"))
 _LETTER = re.compile(r"[^\W\d]")
 _OPENING = re.compile(r"[\[{][\s\[{(]*|(?<![\w)])\(\s*\([\s(]*")
 _VALUE = re.compile(
-    r'[-+−.\d;]|(?<=\[)\s*["\']\d|(?<!\{)"\d+"(?!\s*:)|(?:true|false|null|nan)\b', re.I
+    r'[-+−.\d;∞]|(?<=\[)\s*["\']\d|(?<!\{)"\d+"(?!\s*:)|(?:true|false|null|nan|inf)\b', re.I
 )
 _BRACKET = re.compile(r"[\[{(]|([]})])")
 _SEPARATORS = re.compile(r'[\s,;"]*')
 _CELL = re.compile(r"[^\s,;]+")
-_SEPARATED = re.compile(r"[\w.](?:[ \t]+|[ \t]*,[ \t]*)[-\w]")
+_SUBSCRIPT = re.compile(r"\)*\[")
+_SEPARATED = re.compile(r"[\w.∞](?:[ \t]+|[ \t]*,[ \t]*)[-\w∞]")
 _ROW_END = re.compile(r"[;\n]")
 _QUOTED_RUNS = re.compile(r"""(?:\s*["'][01]{2,}["']\s*,?)++\s*""")
 _CONTINUATION = re.compile(r"\.\.\.[ \t]*\n")
@@ -45,7 +46,8 @@ _LONGEST_INTRODUCTION = 200
 _HARMLESS = re.compile(
     r"""[\s,;)\]}{\[]+|"[^"\n]*"|"|'[^'\n]*'(?=\s*:)|shape=\([\d, ]*\)"""
     r"|(?:dtype|order)\s*=[\w.' ]+"
-    rf"""|(?:(?:\w+[ \t]+){{0,4}}\w+\s*{_SIZES})?(?::=|=|:|<-)\s*{_CALLS}"""
+    rf"""|(?:(?P<type>(?:\w+[ \t]+){{0,4}})(?P<name>\w+)\s*(?P<index>{_SIZES}))?"""
+    rf"""(?P<sign>:=|=|:|<-)\s*{_CALLS}"""
     rf"""(?:[-+]?\d[-+.\de/]*|true|false|null|none|'[^'\n]*'|(?=["{{\[]))|{_TYPE}\b""",
     re.I,
 )
@@ -90,12 +92,15 @@ def rows_in_brackets(original: str, variable: str | None) -> Rows | None:
     if has_data_outside and all(_is_one_row(text, literal) for literal in literals):
         return None
     before = [text[: literals[0].start], *gaps]
-    index = _choose(text, literals, before, variable)
+    names = [_introduction(gap)[0] for gap in before[:-1]]
+    index = _choose(text, literals, names, before, variable)
     literal = literals[index]
     if literal.fault:
         raise _refusal(text, *literal.fault)
     sizes = _declared_sizes(text, literal, before[index], original)
-    _check_rest(text, literals[index:], gaps[index:])
+    # Choosing `H#1` says that what H is set to later doesn't matter.
+    name = "" if "#" in (variable or "") else names[index]
+    _check_rest(text, literals[index:], gaps[index:], name, set(names))
     rows = _rows(text, literal)
     for start, row in rows:
         if "..." in row:
@@ -216,14 +221,15 @@ def _introduction(before: str) -> tuple[str, str, str]:
     return "", "", before[: found.start() if found else None].rpartition("\n")[2]
 
 
-def _choose(text: str, literals: list[_Literal], before: list[str], variable: str | None) -> int:
-    names = [_introduction(gap)[0] for gap in before[:-1]]
+def _choose(
+    text: str, literals: list[_Literal], names: list[str], before: list[str], variable: str | None
+) -> int:
     unreadable = {}
     if all(names) and "H" not in names and re.search(r'\bH\s*=|"H"\s*:\s*[^\s{]', "".join(before)):
         unreadable["H"] = "is no list of numbers, and code is never run. Save the finished matrix"
     if len(literals) == 1 and variable is None and not unreadable:
         return 0
-    shapes, uses = {}, Counter(names)
+    shapes, uses, names = {}, Counter(names), names.copy()
     for index, literal in enumerate(literals):
         if not names[index] or uses[names[index]] > 1:
             names[index] = f"{names[index] or 'matrix'}#{index + 1}"
@@ -237,6 +243,8 @@ def _choose(text: str, literals: list[_Literal], before: list[str], variable: st
 def _declared_sizes(text: str, literal: _Literal, before: str, original: str) -> list[int | None]:
     """Those of a C array, each None where it is left out or its constant isn't defined."""
     _, sizes, rest = _introduction(before)
+    if ":" in sizes or "..." in sizes:
+        raise _refusal(text, literal.start, _stray(sizes, 0, "sets a part of a matrix"))
     if "=" in rest or rest.count("(") + rest.count("[") > rest.count(")") + rest.count("]"):
         raise _refusal(text, literal.start, _stray(rest.strip(), 0, "precedes the matrix"))
 
@@ -248,11 +256,23 @@ def _declared_sizes(text: str, literal: _Literal, before: str, original: str) ->
     return [value(size.strip()) for size in re.findall(r"[\[*]([^\]*]*)", sizes)]
 
 
-def _check_rest(text: str, literals: list[_Literal], gaps: list[str]) -> None:
-    """Refuse what follows the matrix and might change it, such as `'` or `.reshape`."""
+def _check_rest(
+    text: str, literals: list[_Literal], gaps: list[str], name: str, names: set[str]
+) -> None:
+    """Refuse what follows the matrix `name` and might change it, such as `'` or `H[0, 0] = 0`."""
+
+    def changes_it(statement: re.Match[str]) -> bool:
+        if statement["name"] == name:
+            return bool(statement["index"] or not (statement["type"] or statement["sign"] == ":"))
+        return bool(statement["index"] and not statement["type"] and statement["name"] not in names)
+
+    if _SUBSCRIPT.match(text, end := literals[0].end):
+        raise _refusal(text, end, _stray(text, end, "follows the matrix"))
     for literal, gap in zip(literals, gaps, strict=True):
         rest, position = gap + ("" if literal is literals[-1] else "[]"), 0
-        while found := _HARMLESS.match(rest, position, position + 10_000):
+        while (found := _HARMLESS.match(rest, position, position + 10_000)) and not changes_it(
+            found
+        ):
             position = found.end()
         if position < len(rest):
             complaint = _stray(gap, position, "follows the matrix")

@@ -58,7 +58,7 @@ def _from_latex(text: str, found: re.Match[str]) -> str:
     if any(row.startswith("&") or row.endswith("&") for row in rows):
         raise LdpcError("this LaTeX matrix has an empty cell. Fill each cell with its value.")
     above = "\n" * (text.count("\n", 0, found.start()) + found["rows"].startswith("\n"))
-    return above + "\n".join(rows).replace("&", ",")
+    return above + "\n".join(rows).replace("&", ",").replace("\\infty", "∞")
 
 
 def _side_by_side(title: str, groups: list[str]) -> str:

@@ -73,6 +73,10 @@ class Lines:
             self.refuse(self.joined, "is part of a sum, which only a quasi-cyclic table may hold.")
         return self.values.astype(np.int64)
 
+    def are_bits(self) -> bool:
+        """Whether the lines are of one length, and hold nothing but 0s and 1s."""
+        return bool(np.ptp(self.lengths) == 0 and ((self.values == 0) | (self.values == 1)).all())
+
     def starts_with_numbering(self, shortest: int = 3) -> bool:
         """Whether the first line only counts the columns, as the header that pandas writes does."""
         first = self[:1].values

@@ -2,7 +2,7 @@
 
 import io
 import re
-import warnings
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from itertools import chain
@@ -14,10 +14,12 @@ from ldpckit.errors import LdpcError
 from ldpckit.formats.limits import check_values
 from ldpckit.formats.text.encoding import has_control_characters
 from ldpckit.formats.text.lines import Lines
+from ldpckit.formats.text.titles import TOKEN, check_title, is_title
 
 _PIECE = 1 << 20
 _LONGEST_LINE = 1 << 26
 _EXACT_DIGITS = 15
+_TITLES_CHECKED, _ROWS_COMPARED = 100, 20
 
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")
@@ -32,12 +34,8 @@ _TYPOGRAPHY = str.maketrans(
 _PLAIN = b"0123456789+-.eE \t\n"
 _LINE_END = re.compile("\r\n|[\r\x0b\x0c\x85\u2028\u2029]")
 # A spreadsheet's error values stand for lost data, and must not pass for comments.
-HASH_COMMENT = r"#(?!N/A|DIV/0!|VALUE!|NUM!|REF!|NAME\?)"
+HASH_COMMENT = r"#(?!N/A|DIV/0!|VALUE!|NUM!|REF!|NULL!|SPILL!|CALC!|NAME\?)"
 _COMMENT = re.compile(HASH_COMMENT + r"|^[\s\",;]*%|\s%|//|^```")
-_TOKEN = re.compile(r'[^\s,;"]+')
-_WORD = re.compile(
-    r"(?![-+.]?\d|\([-+.]?\d.*\)$|#|(?:[-+]?inf(?:inity)?|nan|n/?a|null|none|true|false)$)", re.I
-)
 _QUOTED_COMMA = re.compile(r'"([-+]?\d+),(\d+(?:[eE][-+]?\d+)?)"')
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+(?:[eE][-+]?\d+)?")
 _BLANK_BETWEEN = re.compile(r"[^\s,;]\s+[^\s,;]")
@@ -72,6 +70,7 @@ class Tokeniser:
         self._line_numbers = line_numbers
         self._in_data = line_numbers is not None
         self.last_title = ""
+        self._titles: deque[tuple[str, int]] = deque(maxlen=_TITLES_CHECKED)
         self._next_line = 1
         self._unfinished = io.StringIO()
         self._after_return = False
@@ -132,7 +131,10 @@ class Tokeniser:
             values = np.fromstring(data, np.int64, sep=" ").astype(np.float64)
         else:
             values = _numbers(data.replace(b" &", b" ") if self._circulants else data, numbers)
-        return Lines(values, lengths[used], numbers[used], joined)
+        lines = Lines(values, lengths[used], numbers[used], joined)
+        while lines and self._titles:
+            check_title(*self._titles.popleft(), lines[:_ROWS_COMPARED])
+        return lines
 
     def _is_plain(self, text: str) -> bool:
         if self._circulants and ("-" in text or "+" in text) and _SIGN_ALONE_OR_SUM.search(text):
@@ -149,9 +151,10 @@ class Tokeniser:
         if comment := _COMMENT.search(line):
             line = line[: comment.start()]
         if not self._in_data:
-            if _is_title(line):
-                _warn_if_shuffled(line, number)
-                self.last_title = line if _TOKEN.search(line) else self.last_title
+            if is_title(line, number):
+                if TOKEN.search(line):
+                    self.last_title = line
+                    self._titles.append((line, number))
                 return ""
             self._in_data = True
         line = " ".join(_QUOTED_COMMA.sub(r"\1.\2", line).replace('"', " ").split()).strip(" ,;")
@@ -220,25 +223,3 @@ def _is_number(token: bytes) -> bool:
     except ValueError:
         return False
     return b"_" not in token
-
-
-def _is_title(line: str) -> bool:
-    """Mostly words, that is. A row of data with one bad value must not be dropped as a title."""
-    tokens = _TOKEN.findall(line)
-    if not any(map(str.isdigit, line)) and all(map(_WORD.match, tokens)):
-        return True
-    words = [token != "-" and bool(_WORD.match(token)) for token in tokens]
-    opens_with_word = words[0] and len(tokens[0]) > 2
-    return len(words) - sum(words) <= sum(words) + 2 * opens_with_word
-
-
-def _warn_if_shuffled(header: str, number: int) -> None:
-    labels = [int(label) for label in re.findall(r"[0-9]{1,9}", header)]
-    in_order = sorted(labels)
-    counts = len(labels) > 3 and in_order == list(range(in_order[0], in_order[0] + len(labels)))
-    if counts and labels != in_order:
-        warnings.warn(
-            f"the header on line {number} numbers the columns out of order. They are read in the "
-            "order in which they stand.",
-            stacklevel=2,
-        )

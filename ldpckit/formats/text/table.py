@@ -1,7 +1,6 @@
 """A matrix's text as rows of numbers, together with what its brackets and labels say of them."""
 
 import re
-import warnings
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -13,15 +12,19 @@ from ldpckit.formats.text.brackets import Rows, rows_in_brackets
 from ldpckit.formats.text.displays import as_plain_rows
 from ldpckit.formats.text.lines import Lines
 from ldpckit.formats.text.numbers import Tokeniser, with_plain_line_ends
+from ldpckit.formats.text.titles import TOKEN
 
 _LABELLED = re.compile(
     r'^[ \t,;"]*(?:(?P<name>[^\W\d][^=:<\n#%]{0,60})(?P<sign>:=|=|:|<-)|H(?=[ \t]+[01]{2}))'
-    r'(?=(?P<values>[ \t,;"]*[-\d][-\d \t,;.&+"]*)(?:$|#|%|//))',
+    r'(?=(?P<values>[ \t,;"]*[-\d∞][-\d∞ \t,;.&+"]*)(?:$|#|%|//))',
     re.M,
 )
-_ROW = re.compile(r'^[ \t,;"]*[-\d][-\d \t,;.&+"]*(?=$|#|%|//)', re.M)
-_CELL = re.compile(r'[^\s,;"]+')
-_MARGIN = re.compile(r'(?:[ \t"]*[,;])*')
+_ROW = re.compile(r'^[ \t,;"]*[-\d∞][-\d∞ \t,;.&+"]*(?=$|#|%|//)', re.M)
+_ROW_LABEL = re.compile(
+    r'^[ \t,;"]*+(?P<stem>[^\W\d]{1,20}(?: (?=\d+"?[,;:\t]))?)(?P<number>\d{1,7})"?'
+    r'(?: *[:=]"?[,;\t]?| *[,;\t]| )(?=[ \t"]*[-−\d∞])',
+    re.M,
+)
 _R_LABEL = re.compile(r"\[(?:,(\d+)|(\d+),)\]")
 
 
@@ -50,7 +53,7 @@ class TextTable:
             return body.without_first_column()
         if self.header is None:
             return None
-        labels, width = _CELL.findall(self.header), lines.lengths[0] - 1
+        labels, width = TOKEN.findall(self.header), lines.lengths[0] - 1
         numbered = [label for label in labels if label[-1].isdigit()]
         has_corner = re.match(r'(?:""|)[,;\t]', self.header) is not None
         is_header = (len(labels) == width and has_corner) or (
@@ -61,7 +64,7 @@ class TextTable:
     def by_place(self) -> Lines | None:
         """The lines with row and column first, if a header names those two among its few."""
         header = re.sub(r"[ _]?(?:index|idx)|(?<=col)umn", "", (self.header or "").lower())
-        labels = _CELL.findall(header)
+        labels = TOKEN.findall(header)
         if len(labels) > 3 or not {"row", "col"} <= set(labels) or "z" in labels:
             return None
         if (self.lines.lengths == 1).all() and "," in header:
@@ -87,17 +90,9 @@ def read_table(text: str, variable: str | None) -> TextTable:
         return TextTable(_tokenise(rows)[0], source=rows)
     if variable is not None:
         raise LdpcError("variable picks one of a file's named arrays, and this file has none.")
-    text = _without_name(text)
+    text = _without_name(_without_row_labels(text))
     lines, header = _tokenise(text)
     first = text.split("\n", lines.numbers[0])[lines.numbers[0] - 1]
-    # A longer row with a word in it is never taken for a title.
-    width = lines.lengths[0]
-    is_short = width == 3 or (width == 2 and re.search("[,;]", first))
-    if is_short and re.fullmatch(rf"\s*\w+ -?\d+([,;]-?\d+){{{width - 1}}}\s*", header):
-        raise LdpcError(
-            f"{header.strip()!r} could be a title, or a row with a word in it. Correct it, or "
-            "start a comment with #."
-        )
     if re.search(r'^[ \t"]*[,;]', text, re.M):
         _check_margins(text, lines)
         header = "," if first.startswith(",") else header
@@ -110,24 +105,30 @@ def _tokenise(source: str | Rows, shortest_run: int | None = None) -> tuple[Line
     return tokeniser.read(text), tokeniser.last_title
 
 
+def _without_row_labels(text: str) -> str:
+    """The text without labels such as `c1`, if they count every row from the first that has one."""
+    labels = list(_ROW_LABEL.finditer(text))
+    if len(labels) < 2 or _ROW.search(text, labels[0].end() + 1):
+        return text
+    stem, first = labels[0]["stem"], int(labels[0]["number"])
+    counts = all(
+        (it["stem"], int(it["number"])) == (stem, at) for at, it in enumerate(labels, first)
+    )
+    return _ROW_LABEL.sub("", text) if counts and first <= 1 else text
+
+
 def _without_name(text: str) -> str:
     """The text without the name before a row, as in `H = 1101100`, which would pass for a title."""
     has_signs = any(sign in text for sign in "=:<H")
     for count, label in enumerate(_LABELLED.finditer(text) if has_signs else ()):
-        name, values = (label["name"] or "H").strip(' \t,;"'), _CELL.findall(label["values"])
+        name, values = (label["name"] or "H").strip(' \t,;"'), TOKEN.findall(label["values"])
         other = _ROW.search(text, label.end() + 1) or _ROW.search(text)
         are_bits = not "".join(values).strip("01")
-        fits = other is None or _form(_CELL.findall(other[0])) == _form(values)
+        fits = other is None or _form(TOKEN.findall(other[0])) == _form(values)
         fits = fits and (len(values) > 2 or (are_bits and len("".join(values)) > 1))
         is_matrix = NAME_OF_H.search(name) or re.search("^[A-JLO-Y]$|[Mm]atrix|[Bb]ase", name)
         if (name == "H" and label["sign"] == "=") or (fits and is_matrix):
             return text[: label.start()] + text[label.end() :]
-        if fits and other and are_bits and name.lower() not in ("n", "m", "k", "z"):
-            warnings.warn(
-                f"the line that starts with {name!r} is skipped as a title. If it is a row of "
-                "the matrix, take the name away.",
-                stacklevel=2,
-            )
         if count > 100:
             break
     return text
@@ -141,14 +142,10 @@ def _check_margins(text: str, lines: Lines) -> None:
     """Refuse empty cells at the start of some rows, which would move their values left."""
     rows = text.split("\n")
     numbers = lines.numbers[int(lines.starts_with_numbering(shortest=1)) :]
-    margins = np.array([len(re.findall("[,;]", _margin(rows[number - 1]))) for number in numbers])
+    starts = (re.split(r'[^ \t",;]', rows[number - 1], maxsplit=1)[0] for number in numbers)
+    margins = np.array([start.count(",") + start.count(";") for start in starts])
     if len(set(margins)) > 1:
         raise LdpcError(
             f"line {numbers[margins.argmax()]} starts with an empty cell, and line "
             f"{numbers[margins.argmin()]} doesn't. Fill each cell of the matrix with its value."
         )
-
-
-def _margin(row: str) -> str:
-    found = _MARGIN.match(row)
-    return found[0] if found else ""
