@@ -11,8 +11,8 @@ from ldpckit import progress
 from ldpckit.analysis.brouwer_zimmermann import LowerBound
 from ldpckit.analysis.stern import LowWeightSearch
 from ldpckit.code.code import Code
+from ldpckit.code.concatenated import require_code
 from ldpckit.code.subcode import Subcode
-from ldpckit.code.transport import require_code
 from ldpckit.errors import real_number, whole_number
 
 _TASK = "Searching for light words"

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ldpckit.analysis.capacity import Floats
 from ldpckit.code.code import Code
-from ldpckit.code.transport import TransportBlock, require_code
+from ldpckit.code.concatenated import AnyCode, require_code
 from ldpckit.design.arguments import edge_shares, punctured_columns, read_protograph
 from ldpckit.errors import LdpcError
 
@@ -50,7 +50,7 @@ Ensemble = Degrees | Protograph
 
 def ensemble_of(given: Any, punctured: Any) -> Ensemble:
     """What `threshold`'s arguments stand for."""
-    if isinstance(given, Code | TransportBlock):
+    if isinstance(given, AnyCode):
         require_code(given, "threshold")
         assert isinstance(given, Code)
         ensemble = _protograph_of(given) or _degrees_of(given)

@@ -19,7 +19,7 @@ def load_code(
 ) -> Code | Any:  # a union with TransportBlock would make every typed caller narrow it
     """A built-in code by its name, or the code of a matrix file.
 
-    A name `nr-tb:A:G` gives a `TransportBlock`.
+    A name `nr-tb:A:G` gives a `TransportBlock`, and `dvbs2-bb:` a frame with the same members.
 
     A string is tried as a name first; write `./name`, or pass a `Path`, for a file of that name.
     A file's format is found from its content, and `format` settles any doubt: docs/matrix-files.md

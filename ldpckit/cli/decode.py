@@ -34,7 +34,8 @@ from ldpckit.errors import LdpcError
 from ldpckit.formats.frames.reading import read_vector
 from ldpckit.formats.frames.source import STANDARD_STREAM, FrameFile
 from ldpckit.formats.weights import is_weights_file
-from ldpckit.link.modulation import NAMES, Modulation
+from ldpckit.link.constellations import PATTERNS
+from ldpckit.link.modulation import Modulation
 from ldpckit.recordings.decoding import Emit, Tally, decode_files
 from ldpckit.recordings.reception import Reception, sigma_of
 from ldpckit.simulation.trial import DEFAULT_EBN0_DB, DEFAULT_FRAMES, run_trial, trial_channel
@@ -100,7 +101,7 @@ def decode(
     modulation: Annotated[
         str | None,
         typer.Option(
-            help=f"Complex symbols of unit mean energy: {', '.join(NAMES)}.",
+            help=f"Complex symbols of unit mean energy: {', '.join(PATTERNS)}.",
             show_default="real BPSK, +1 for 0",
             rich_help_panel=_VALUES,
         ),

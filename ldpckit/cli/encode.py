@@ -23,7 +23,8 @@ from ldpckit.cli.flags.options import (
 from ldpckit.cli.output.console import note, progress_bars
 from ldpckit.errors import LdpcError
 from ldpckit.formats.frames.source import STANDARD_STREAM, FrameFile
-from ldpckit.link.modulation import NAMES, Modulation
+from ldpckit.link.constellations import PATTERNS
+from ldpckit.link.modulation import Modulation
 from ldpckit.recordings.decoding import encode_file
 
 
@@ -34,7 +35,7 @@ def encode(
     code: CodeOption = DEFAULT_CODE,
     output: OutputOption = None,
     modulation: Annotated[
-        str | None, typer.Option(help=f"Write complex symbols: {', '.join(NAMES)}.")
+        str | None, typer.Option(help=f"Write complex symbols: {', '.join(PATTERNS)}.")
     ] = None,
     input_format: InputFormatOption = None,
     input_variable: InputVariableOption = None,

@@ -12,7 +12,8 @@ from ldpckit.cli.output import console
 from ldpckit.cli.output.rates_table import failure_kinds, live_table, print_failures, print_rates
 from ldpckit.decoding.decoder import DEFAULT_ALGORITHM
 from ldpckit.link.channel_names import channel_sweep
-from ldpckit.link.modulation import NAMES
+from ldpckit.link.constellations import PATTERNS
+from ldpckit.link.modulation import implied_modulation
 from ldpckit.simulation.results.csv_format import key_of, record_of
 from ldpckit.simulation.results.point import bits_per_second
 from ldpckit.simulation.simulate import Simulation
@@ -46,7 +47,10 @@ def simulate(
     ] = None,
     modulation: Annotated[
         str | None,
-        typer.Option(help=f"For awgn and rayleigh: {', '.join(NAMES)}.", show_default="bpsk"),
+        typer.Option(
+            help=f"For awgn and rayleigh: {', '.join(PATTERNS)}.",
+            show_default="bpsk, or a DVB-S2 frame's own",
+        ),
     ] = None,
     p: Annotated[
         list[str] | None,
@@ -85,11 +89,13 @@ def simulate(
 
     With --out, a run that was stopped goes on where it was, and so does one with a higher goal.
     """
-    channels = channel_sweep(
-        channel, ebn0=ebn0 or [], esn0=esn0 or [], p=p or [], modulation=modulation
-    )
     with console.progress_bars():
         loaded = load_code(code, format=format, lifting=lifting, variable=variable)
+        if modulation is None and not p and (implied := implied_modulation(loaded)):
+            modulation = implied.name
+        channels = channel_sweep(
+            channel, ebn0=ebn0 or [], esn0=esn0 or [], p=p or [], modulation=modulation
+        )
         simulation = Simulation(
             loaded,
             algo or [DEFAULT_ALGORITHM],

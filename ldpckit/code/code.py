@@ -4,7 +4,7 @@ import hashlib
 import os
 import threading
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import scipy.sparse as sp
@@ -15,6 +15,14 @@ from ldpckit.code.algebra.basis import parity_columns
 from ldpckit.code.encoder import Encoder
 from ldpckit.code.structure import Structure, find_structure
 from ldpckit.errors import LdpcError
+
+
+class Transmission(NamedTuple):
+    """What a standard's name says of how the bits sent go on air. No fingerprint covers it."""
+
+    modulation: Any = None  # a `Modulation`, whose package lies above this one
+    lengths: tuple[int, ...] = ()  # of each transmission
+    is_implied: bool = False  # whether the commands use the modulation without being told
 
 
 class Code:
@@ -34,6 +42,8 @@ class Code:
     >>> hamming.encode([1, 0, 1, 1])
     array([1, 0, 1, 1, 0, 1, 0], dtype=uint8)
     """
+
+    _transmission = Transmission()
 
     def __init__(
         self, H: Any, *, sent: ArrayLike | None = None, shortened: ArrayLike | None = None
@@ -95,6 +105,11 @@ class Code:
     def rate(self) -> float:
         """k / n."""
         return self.k / self.n
+
+    @property
+    def modulation(self) -> Any:
+        """For a 5G code the `Modulation` of its `qm`, and otherwise None."""
+        return self._transmission.modulation
 
     @property
     def rank(self) -> int:
@@ -200,9 +215,11 @@ class Code:
             "indices": self._indices,
             "sent": self._sent,
             "shortened": self._shortened,
+            "transmission": tuple(self._transmission),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         ones = np.ones(len(state["indices"]), np.uint8)
         H = sp.csr_array((ones, state["indices"], state["indptr"]), shape=state["shape"])
         Code.__init__(self, H, sent=state["sent"], shortened=state["shortened"])
+        self._transmission = Transmission(*state.get("transmission", ()))

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ldpckit.code import checking
-from ldpckit.code.code import Code
+from ldpckit.code.code import Code, Transmission
 from ldpckit.errors import LdpcError
 
 Bits = NDArray[np.uint8]
@@ -32,6 +32,7 @@ class OuterResult(NamedTuple):
     failed_blocks: NDArray[np.bool_]  # (frames, blocks)
     failed: NDArray[np.bool_]  # (frames,), by a check over all the blocks
     payloads: Callable[[], Bits]
+    corrected: NDArray[np.int32] | None = None  # (frames,): the bits that it flipped
 
 
 class OuterCode(Protocol):
@@ -63,8 +64,8 @@ class ConcatenatedCode:
     It is immutable, picklable and safe to share between threads.
     """
 
-    def __init__(self, outer: OuterCode, layout: Layout) -> None:
-        self._outer, self._layout = outer, layout
+    def __init__(self, outer: OuterCode, layout: Layout, transmission: Transmission) -> None:
+        self._outer, self._layout, self._transmission = outer, layout, transmission
 
     @property
     def k(self) -> int:
@@ -87,6 +88,11 @@ class ConcatenatedCode:
         return tuple(run.code for run in self._layout.runs for _ in range(run.size))
 
     @property
+    def modulation(self) -> Any:
+        """The `Modulation` that it is sent with."""
+        return self._transmission.modulation
+
+    @property
     def H(self) -> NoReturn:
         """Refused: only each of the `blocks` has one."""
         raise needs_one_matrix(self)
@@ -105,7 +111,7 @@ class ConcatenatedCode:
             run.code.encode(messages[:, blocks])
             for run, blocks in zip(layout.runs, layout.block_ranges, strict=True)
         ]
-        return layout.joined(words).reshape(*bits.shape[:-1], self.n)
+        return layout.scrambled(layout.joined(words)).reshape(*bits.shape[:-1], self.n)
 
     @cached_property
     def _fingerprint(self) -> str:
@@ -113,6 +119,8 @@ class ConcatenatedCode:
         parts: list[object] = [self._outer.family, self.k]
         for run in self._layout.runs:
             parts += [run.code.fingerprint, run.size, *run.lengths]
+        if self._layout.scrambling is not None:
+            parts.append(hashlib.sha256(self._layout.scrambling.tobytes()).hexdigest())
         return hashlib.sha256(" ".join(map(str, parts)).encode()).hexdigest()
 
     def __eq__(self, other: object) -> bool:
@@ -132,10 +140,10 @@ AnyCode: TypeAlias = Code | ConcatenatedCode
 
 
 class Layout:
-    """Where the bits of each code block lie among the bits sent."""
+    """Where the bits of each code block lie among the bits sent, and what is added to those."""
 
-    def __init__(self, runs: Sequence[Run]) -> None:
-        self.runs = tuple(runs)
+    def __init__(self, runs: Sequence[Run], scrambling: Bits | None = None) -> None:
+        self.runs, self.scrambling = tuple(runs), scrambling
         self.count = sum(run.size for run in runs)
         ends = np.cumsum([run.size for run in runs]).tolist()
         self.block_ranges = [slice(end - r.size, end) for r, end in zip(runs, ends, strict=True)]
@@ -145,6 +153,18 @@ class Layout:
             for run, length, ranges in zip(runs, lengths, self._sent_ranges, strict=True):
                 ranges.append(slice(self.n, self.n + run.size * length))
                 self.n += run.size * length
+
+    def scrambled(self, rows: Bits) -> Bits:
+        """Bits with the scrambling added, which also takes it off."""
+        return rows if self.scrambling is None else rows ^ self.scrambling
+
+    def descrambled(self, llr: NDArray[Any]) -> NDArray[Any]:
+        """LLRs with the opposite sign wherever the scrambling is 1, which also puts it back."""
+        if self.scrambling is None:
+            return llr
+        if llr.dtype.kind == "i":  # The lowest integer has no opposite.
+            llr = np.maximum(llr, -np.iinfo(llr.dtype).max)
+        return np.asarray(llr * (1 - 2 * self.scrambling.view(np.int8)))
 
     def joined(self, parts: Sequence[NDArray[Any]]) -> NDArray[Any]:
         """For each run (frames, blocks, its n), to rows in the order of sending."""
@@ -177,6 +197,10 @@ class Layout:
 
 def layout_of(code: ConcatenatedCode) -> Layout:
     return code._layout
+
+
+def transmission_of(code: AnyCode) -> Transmission:
+    return code._transmission
 
 
 def outer_code_of(code: ConcatenatedCode) -> OuterCode:

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from ldpckit import old_pickles
+from ldpckit.code.code import Transmission
 from ldpckit.code.concatenated import Bits, ConcatenatedCode, Layout, OuterResult, Run
-from ldpckit.code.concatenated import NeedsOneMatrix as NeedsOneMatrix  # released pickles name it
-from ldpckit.code.concatenated import require_code as require_code
 from ldpckit.code.crc import CRC16, CRC24A, CRC24B, Crc
+from ldpckit.code.scrambling import gold_sequence
 
 
 class TransportBlock(ConcatenatedCode):
@@ -28,12 +28,26 @@ class TransportBlock(ConcatenatedCode):
     (12040, 24000, 2)
     """
 
-    def __init__(self, k: int, runs: Sequence[tuple[Any, ...]]) -> None:
-        layout = Layout([Run(*run) for run in runs])
-        super().__init__(_Crcs(k, layout.count), layout)
+    def __init__(
+        self,
+        k: int,
+        runs: Sequence[tuple[Any, ...]],
+        modulation: Any = None,
+        c_init: int | None = None,
+    ) -> None:
+        self._c_init = c_init
+        blocks = [Run(*run) for run in runs]
+        lengths = sum(run.size * np.array(run.lengths) for run in blocks)
+        transmission = Transmission(modulation, tuple(np.asarray(lengths).tolist()))
+        scrambling = None
+        if c_init is not None:
+            scrambling = np.concatenate([gold_sequence(c_init, n) for n in transmission.lengths])
+        layout = Layout(blocks, scrambling)
+        super().__init__(_Crcs(k, layout.count), layout, transmission)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return TransportBlock, (self.k, tuple(map(tuple, self._layout.runs)))
+        runs = tuple(map(tuple, self._layout.runs))
+        return TransportBlock, (self.k, runs, self.modulation, self._c_init)
 
 
 class _Crcs:

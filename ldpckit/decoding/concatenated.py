@@ -58,7 +58,11 @@ class Payloads:
         layout = self._layout
         given = checking.frames("llr", llr, layout.n, "n")
         leading = given.shape[:-1]
-        parts = layout.parted(given.reshape(-1, layout.n))
+        rows = given.reshape(-1, layout.n)
+        if layout.scrambling is not None:
+            # Once signs are turned, bits would pass for LLRs.
+            rows = layout.descrambled(inputs.as_llr(rows, layout.n, self._decoders[0].dtype))
+        parts = layout.parted(rows)
         try:
             results = [blocks.decode(x) for blocks, x in zip(self._decoders, parts, strict=True)]
         except LdpcError:
@@ -94,7 +98,8 @@ class _Blocks:
 
     def __init__(self, code: Code, recipe: Recipe, share: int) -> None:
         self._code, self._recipe, self._share = code, recipe, share
-        self.decode = Codewords(code, recipe).decode
+        codewords = Codewords(code, recipe)
+        self.decode, self.dtype = codewords.decode, codewords._inner.dtype
 
     def undecided(self, llr: NDArray[Any]) -> NDArray[np.bool_]:
         """Which of those columns end with a belief of 0, in each row of `llr`.
@@ -136,16 +141,18 @@ class ConcatenatedResult(DecodeResult):
         iterations = np.concatenate([result.iterations for result in results], axis=1)
         self.iterations = iterations.max(axis=1).reshape(leading)
         self.converged = np.reshape(~failed.any(axis=1), leading)
+        self.corrected = None if outer.corrected is None else outer.corrected.reshape(leading)
         self.failed_blocks = failed.reshape(*leading, layout.count)
 
     @cached_property
     def bits(self) -> Bits:  # type: ignore[override]
-        return self._joined([result.bits for result in self._results])
+        return self._layout.scrambled(self._joined([result.bits for result in self._results]))
 
     @cached_property
     def llr(self) -> NDArray[np.float32] | None:  # type: ignore[override]
         soft = [result.llr for result in self._results if result.llr is not None]
-        return self._joined(soft) if len(soft) == len(self._results) else None
+        is_whole = len(soft) == len(self._results)
+        return self._layout.descrambled(self._joined(soft)) if is_whole else None
 
     @cached_property
     def message(self) -> Bits:

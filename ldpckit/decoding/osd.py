@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ldpckit.code import checking
 from ldpckit.code.code import Code
-from ldpckit.code.transport import require_code
+from ldpckit.code.concatenated import require_code
 from ldpckit.decoding import inputs
 from ldpckit.decoding.box_and_match import Bits, BoxAndMatch, Llrs
 from ldpckit.errors import LdpcError, whole_number

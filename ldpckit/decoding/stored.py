@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ldpckit.code.code import Code
-from ldpckit.code.transport import require_code
+from ldpckit.code.concatenated import require_code
 from ldpckit.decoding.inputs import as_weights
 from ldpckit.decoding.reweighting import Reweighting, essence, is_one_row_of_weights, require_fit
 from ldpckit.errors import LdpcError

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 import hashlib
 import re
+import warnings
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ldpckit.code.checking import as_bits, as_numbers, frozen, refuse_first
+from ldpckit.code.concatenated import AnyCode, transmission_of
 from ldpckit.errors import LdpcError, unknown
 from ldpckit.kernels.link.constellation import LARGEST_POINT, Constellation
+from ldpckit.link.constellations import BITS, known_name, named_points
+from ldpckit.link.estimation import estimate
 
-_BITS = {"bpsk": 1, "qpsk": 2, "8psk": 3, "16qam": 4, "64qam": 6, "256qam": 8, "1024qam": 10}
-NAMES = tuple(_BITS)
+NAMES = tuple(BITS)
 
 _METHODS = ("exact", "max-log")
 _MOST_BITS = 16
@@ -24,8 +27,9 @@ class Modulation:
     """A constellation, by name or as 2^q complex points.
 
     The names are "bpsk" (+1 for 0), "qpsk", "16qam", "64qam", "256qam" and "1024qam", labelled as
-    in TS 38.211 clause 5.1, and Gray "8psk". All have unit mean energy. Points are taken as given,
-    and point i carries the bits of i, highest first.
+    in TS 38.211 clause 5.1, Gray "8psk", and DVB-S2's "dvbs2-8psk", "16apsk:RATE" and
+    "32apsk:RATE". All have unit mean energy. Points are taken as given, and point i carries the
+    bits of i, highest first.
 
     >>> qpsk = Modulation("QPSK")
     >>> qpsk.demodulate(qpsk.modulate([0, 1, 1, 0]), noise_variance=0.5).round(3)
@@ -37,8 +41,8 @@ class Modulation:
         if isinstance(constellation, Modulation):
             self._name, points = constellation.name, constellation.points
         elif isinstance(constellation, str):
-            self._name = _known_name(constellation)
-            points = _named_points(self._name).astype(np.complex64)
+            self._name = known_name(constellation)
+            points = named_points(self._name).astype(np.complex64)
         else:
             points = _own_points(constellation)
             digest = hashlib.sha256(points.astype("<c8").tobytes()).hexdigest()
@@ -113,6 +117,21 @@ class Modulation:
             precision = np.broadcast_to(precision, shape)
         return self._constellation.demap(received, precision, exact=method == "exact")
 
+    def estimate(self, symbols: ArrayLike) -> tuple[float, float]:
+        """`(gain, noise_variance)` of equalised symbols, as `demodulate` takes them.
+
+        Both are the most likely ones if all points are sent equally often. The gain is real, and
+        one for all the symbols, of which at most 65,536 are looked at. 10,000 are enough. Symbols
+        that fit no level are refused.
+
+        >>> gain, _ = Modulation("qpsk").estimate(np.tile([3 + 3j, 3 - 3j, -3 + 3j, -3 - 3j], 9))
+        >>> round(gain**2)
+        18
+        """
+        return estimate(
+            _finite("symbols", symbols), self.points, self._constellation.levels, self.name
+        )
+
     def __eq__(self, other: object) -> bool:
         return self.name == other.name if isinstance(other, Modulation) else NotImplemented
 
@@ -146,31 +165,30 @@ def noise_variance_at(modulation: Modulation, esn0: float) -> float:
 def bits_by_name(name: str) -> int | None:
     """The bits a symbol of the modulation whose `name` this is, if it is one's."""
     custom = re.fullmatch(r"custom([1-9]\d{0,4})-[0-9a-f]{12}", name)
-    return max(int(custom[1]).bit_length() - 1, 1) if custom else _BITS.get(name)
+    return max(int(custom[1]).bit_length() - 1, 1) if custom else BITS.get(name)
 
 
-def _known_name(text: str) -> str:
-    name = re.sub(r"^(qam|psk)(\d+)$", r"\2\1", re.sub(r"[-_\s]", "", text.lower()))
-    name = "qpsk" if name == "4qam" else name
-    if name not in NAMES:
-        raise unknown("modulation", text, NAMES)
-    return name
+def implied_modulation(code: AnyCode) -> Modulation | None:
+    """The modulation that is part of a code's name, as a DVB-S2 frame's is."""
+    return code.modulation if transmission_of(code).is_implied else None
 
 
-def _named_points(name: str) -> NDArray[np.complex128]:
-    bits = _BITS[name]
-    labels = np.arange(1 << bits)
-    if name == "bpsk":
-        return np.array([1, -1], np.complex128)
-    if name == "8psk":
-        # The point at place p round the circle has the label p xor p / 2.
-        return np.asarray(np.exp(0.25j * np.pi * np.argsort(labels ^ labels >> 1)).round(15))
-    # For 64-QAM the real part is s₀ (4 - s₂ (2 - s₄)), with s = 1 - 2 · bit.
-    signs = 1 - 2 * (labels[:, None] >> np.arange(bits)[::-1] & 1)
-    parts = signs[:, -2:]
-    for depth in range(1, bits // 2):
-        parts = signs[:, -2 * depth - 2 : -2 * depth] * (2**depth - parts)
-    return np.asarray((parts[:, 0] + 1j * parts[:, 1]) / np.sqrt(2 * (len(labels) - 1) / 3))
+def warn_if_mismatched(code: AnyCode, modulation: Modulation | None) -> None:
+    """Warn of a modulation other than BPSK for which the code's bits aren't interleaved."""
+    own = code.modulation
+    if own is None or modulation is None or modulation.name in ("bpsk", own.name):
+        return
+    bits, name = modulation.bits_per_symbol, modulation.name
+    if implied_modulation(code):
+        problem = f"this frame is sent with {own.name}, not with {name}. Use {own.name}"
+    elif bits != own.bits_per_symbol:
+        problem = (
+            f"this code interleaves its bits for qm={own.bits_per_symbol}, but {name} has {bits} "
+            "bits a symbol, which is not what 5G sends. "
+        ) + ("Use a modulation of 5G" if bits % 2 else f"Put qm={bits} in the code's name")
+    else:
+        return
+    warnings.warn(f"{problem}, unless that is meant.", stacklevel=2)
 
 
 def _own_points(given: ArrayLike) -> NDArray[np.complex64]:

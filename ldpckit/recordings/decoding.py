@@ -8,8 +8,7 @@ from enum import StrEnum
 import numpy as np
 
 from ldpckit import progress
-from ldpckit.code.code import Code
-from ldpckit.code.transport import TransportBlock
+from ldpckit.code.concatenated import AnyCode
 from ldpckit.decoding.decoder import Decoder
 from ldpckit.decoding.inputs import holds_only_bits
 from ldpckit.decoding.result import DecodeResult
@@ -51,7 +50,7 @@ class Tally:
 
 
 def encode_file(
-    code: Code | TransportBlock,
+    code: AnyCode,
     modulation: Modulation | None,
     source: FrameFile,
     output: str,

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ldpckit.code.code import Code
-from ldpckit.code.transport import TransportBlock
+from ldpckit.code.concatenated import AnyCode
 from ldpckit.errors import LdpcError, real_number
 from ldpckit.formats.frames.batches import FrameArray
 from ldpckit.link.modulation import Modulation, symbol_count
@@ -64,7 +63,7 @@ class Reception:
 
 
 def sigma_of(
-    code: Code | TransportBlock,
+    code: AnyCode,
     modulation: Modulation | None,
     ebn0_db: float | None,
     esn0_db: float | None,

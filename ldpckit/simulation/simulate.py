@@ -18,6 +18,8 @@ from ldpckit.decoding.decoder import recipe_for
 from ldpckit.decoding.recipe import Recipe
 from ldpckit.errors import LdpcError, whole_number
 from ldpckit.kernels.threads import usable_cores
+from ldpckit.link.channels import AWGN, Rayleigh
+from ldpckit.link.modulation import warn_if_mismatched
 from ldpckit.simulation.failures import Failures, FailuresFile, examine
 from ldpckit.simulation.frames import block_size, channel_seed
 from ldpckit.simulation.identity import DecoderIdentity, require_lasting_names
@@ -104,6 +106,8 @@ class Simulation:
         recipes = [recipe_for(code, name, options) for name in names]
         if code.k == 0:
             raise LdpcError("this code has k = 0: its only codeword is all zeros.")
+        for modulation in {it.modulation for it in wanted if isinstance(it, AWGN | Rayleigh)}:
+            warn_if_mismatched(code, modulation)
 
         # A point that is asked for twice, under any spelling, is simulated once.
         known = {recipe: DecoderIdentity(recipe) for recipe in recipes}

@@ -11,7 +11,6 @@ import pytest
 import scipy.io
 
 from ldpckit import AWGN, Decoder, Modulation, load_code
-from ldpckit.link.modulation import NAMES
 
 # 500 bits fill neither their last byte nor their last symbol of 64-QAM.
 NAME = "peg500-irregular"
@@ -172,7 +171,9 @@ def test_real_bpsk_takes_esn0_too(decode, arguments):
     np.testing.assert_allclose(llr, 4 * y, atol=1e-5)
 
 
-@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize(
+    "name", ["bpsk", "qpsk", "8psk", "16qam", "32apsk:3/4", "64qam", "256qam", "1024qam"]
+)
 @pytest.mark.parametrize("file", ["x.txt", "x.bin", "x.npy", "x.mat"])
 def test_what_encode_writes_decode_reads_from_standard_input(
     cli, decode, folder, monkeypatch, name, file

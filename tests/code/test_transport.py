@@ -149,3 +149,26 @@ def test_an_uneven_size_is_refused_with_the_nearest_even_ones():
 def test_a_wrong_name_is_explained(name, message):
     with pytest.raises(LdpcError, match=message):
         load_code(name)
+
+
+@pytest.mark.parametrize("name", ["nr-tb:640:936", "nr-tb:3824:5800", "nr-tb:3840:15458"])
+def test_a_rate_near_a_border_of_the_base_graphs_must_be_stated(name):
+    with pytest.warns(UserWarning, match="base graph .* near a border.*rate=") as caught:
+        load_code(name)
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_rate_that_is_stated_or_beyond_doubt_gets_no_warning():
+    block = load_code("nr-tb:640:936:rate=679/1024").blocks[0]
+    assert block.k + len(block.shortened) == 10 * block.lifting
+    for name in ("nr-tb:288:430", "nr-tb:640:1200", "nr-tb:640:2560", "nr-tb:4024:6000"):
+        load_code(name)
+
+
+def test_a_5g_code_has_the_modulation_of_its_qm():
+    names = {"nr:500:1000": "bpsk", "nr:500:1000:qm=4": "16qam", "nr-tb:500:1000": "qpsk"}
+    for name, modulation in names.items():
+        copy = pickle.loads(pickle.dumps(load_code(name)))
+        assert copy.modulation == ldpckit.Modulation(modulation)
+    assert load_code("wifi:648:1/2").modulation is None

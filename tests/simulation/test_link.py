@@ -53,7 +53,7 @@ def test_a_column_of_that_name_that_a_user_added_is_kept(tmp_path):
 
 @pytest.mark.parametrize("workers", [1, 2])
 def test_a_transport_block_s_errors_are_those_of_its_payload(workers, tmp_path):
-    block = ldpckit.load_code("nr-tb:3848:16000:qm=4")
+    block = ldpckit.load_code("nr-tb:3848:16000:qm=4,rate=0.24")
     channel, options = (
         AWGN(esn0_db=1.45, modulation="16qam"),
         {"schedule": "layered", "max_iter": 12},
@@ -77,3 +77,30 @@ def test_what_needs_one_matrix_refuses_a_transport_block(cli, tmp_path):
     with pytest.raises(LdpcError, match="nr:112:300"):
         simulate(block, "bp", AWGN(1), failures=tmp_path / "f.npz")
     assert "nr:112:300" in cli("tune", "--code=nr-tb:96:300", "-o", tmp_path / "w.json").err
+
+
+@pytest.mark.parametrize(
+    ("code", "modulation", "warning"),
+    [
+        ("nr-tb:300:600", "64qam", "for qm=2, but 64qam.*Put qm=6"),
+        ("nr:300:600", "qpsk", "for qm=1, but qpsk.*Put qm=2"),
+        ("nr:300:600:qm=6", "8psk", "for qm=6, but 8psk"),
+        ("dvbs2-bb:16200:8/9:8psk", "8psk", "Use dvbs2-8psk"),
+        ("nr-tb:300:600:qm=6", "64qam", None),
+        ("nr-tb:300:600:qm=6", "bpsk", None),
+        ("wifi:648:1/2", "64qam", None),
+    ],
+)
+def test_a_modulation_that_the_code_is_not_made_for_gets_a_warning(
+    recwarn, code, modulation, warning
+):
+    channels = [ldpckit.AWGN(esn0_db=level, modulation=modulation) for level in (20, 21)]
+    ldpckit.simulate(ldpckit.load_code(code), "bp", channels, max_frames=1, workers=1)
+    assert len(recwarn) == (warning is not None)
+    assert all(re.search(warning, str(it.message)) for it in recwarn)
+
+
+def test_the_command_uses_a_dvbs2_frames_own_modulation(cli):
+    command = "simulate --code dvbs2-bb:16200:8/9:8psk --max-frames 1 --workers 1 --json"
+    assert "modulation='dvbs2-8psk'" in cli(*command.split(), "--esn0", 15).out
+    assert "BSC" in cli(*command.split(), "--channel", "bsc", "--p", 0.001).out

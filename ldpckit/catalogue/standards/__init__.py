@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ldpckit.catalogue.standards import fixed
+from ldpckit.catalogue.standards import dvbs2_frames, fixed
 from ldpckit.catalogue.standards.bch import bch
 from ldpckit.catalogue.standards.nr import nr, nr_transport
 from ldpckit.code.code import Code
@@ -49,6 +49,12 @@ FAMILIES = {
         "DVB-S2: N = 64800, 16200; nominal rates 1/4 to 9/10 (to 8/9 for 16200)",
         "ETSI EN 302 307",
     ),
+    "dvbs2-bb": Family(
+        "dvbs2-bb:N:RATE:MODULATION",
+        "dvbs2-bb:64800:3/4:8psk",
+        "A whole DVB-S2 frame, with scrambler, BCH and interleaver: qpsk, 8psk, 16apsk, 32apsk",
+        "ETSI EN 302 307-1",
+    ),
     "nr": Family(
         "nr:K:N[:OPTIONS]",
         "nr:500:1000",
@@ -58,8 +64,8 @@ FAMILIES = {
     "nr-tb": Family(
         "nr-tb:A:G[:OPTIONS]",
         "nr-tb:12040:24000",
-        "A 5G transport block with its CRCs: options rate, qm, layers, rv, nref; "
-        "rv=0+2 joins two transmissions",
+        "A 5G transport block with its CRCs: options rate, qm, layers, rv, nref, rnti, nid, "
+        "codeword; rv=0+2 joins two transmissions",
         "3GPP TS 38.212",
     ),
     "bch": Family(
@@ -77,7 +83,8 @@ _FIXED = {
     "ar4ja": fixed.ar4ja,
     "dvbs2": fixed.dvbs2,
 }
-_OPEN_ENDED: dict[str, Callable[[str], AnyCode]] = {
+_PARSED: dict[str, Callable[[str], AnyCode]] = {
+    "dvbs2-bb": dvbs2_frames.BasebandFrame,
     "nr": nr,
     "nr-tb": nr_transport,
     "bch": bch,
@@ -99,7 +106,7 @@ def standard_code(name: str) -> AnyCode | None:
     if family not in FAMILIES:
         return None
     try:
-        return _OPEN_ENDED[family](key) if family in _OPEN_ENDED else _fixed_code(family, key)
+        return _PARSED[family](key) if family in _PARSED else _fixed_code(family, key)
     except LdpcError as error:
         raise LdpcError(f"there is no code {name!r}: {error}") from None
 

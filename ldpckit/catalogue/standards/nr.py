@@ -11,13 +11,14 @@ from numpy.typing import NDArray
 from ldpckit.catalogue.standards.lifting import blocks
 from ldpckit.catalogue.standards.nr_names import Name, parse
 from ldpckit.catalogue.standards.tables import tables
-from ldpckit.code.code import Code
+from ldpckit.code.code import Code, Transmission
 from ldpckit.code.concatenated import Run
 from ldpckit.code.crc import CRC16
 from ldpckit.code.transport import TransportBlock, segmentation
 from ldpckit.design.permutations import Integers, circulants, lift
 from ldpckit.errors import LdpcError, whole_number
 from ldpckit.formats.limits import MAX_COLUMNS
+from ldpckit.link.modulation import Modulation
 
 
 class _Graph(NamedTuple):
@@ -37,7 +38,10 @@ _SET_OF = {
 }
 _SHARED = {"rv": range(4), "qm": [1, 2, 4, 6, 8, 10], "nref": None}
 _BLOCK_OPTIONS = {"bg": [1, 2], "z": sorted(_SET_OF), **_SHARED}
-_TRANSPORT_OPTIONS = {"rate": None, "layers": range(1, 5), **_SHARED}
+_SCRAMBLING = {"rnti": range(1 << 16), "nid": range(1024), "codeword": range(2)}
+_TRANSPORT_OPTIONS = {"rate": None, "layers": range(1, 5), **_SHARED, **_SCRAMBLING}
+# A/G lies this near the target rate: the sizes of TS 38.214 table 5.1.3.2-1 are up to 5.6% apart.
+_RATE_MARGIN = Fraction(106, 100)
 
 
 def nr(key: str) -> Code:
@@ -67,6 +71,7 @@ def nr_transport(key: str) -> TransportBlock:
     name = parse(key, _TRANSPORT_OPTIONS, usage, "G")
     payload = whole_number("A, the bits of the payload,", name.k, 1, MAX_COLUMNS)
     options = {"qm": 2, **name.options}
+    c_init = _c_init({key: options.pop(key) for key in _SCRAMBLING if key in options})
     unit = options["qm"] * options.pop("layers", 1)
     _require_multiples("G", name.lengths, "qm times layers", unit)
 
@@ -97,7 +102,18 @@ def nr_transport(key: str) -> TransportBlock:
         block = Name(k, sizes, name.versions, options)
         runs.append(Run(f"nr:{block}", _code_block(block), len(list(alike)), sizes))
     _warn_if_stuck(f"nr-tb:{key}", [run.code for run in runs], name.versions)
-    return TransportBlock(payload, runs)
+    if name.rate is None:
+        _warn_if_near_a_border(f"nr-tb:{key}", payload, Fraction(payload, name.lengths[0]))
+    return TransportBlock(payload, runs, runs[0].code.modulation, c_init)
+
+
+def _c_init(options: dict[str, int]) -> int | None:
+    """What starts the scrambling, if there is any: TS 38.211, 6.3.1.1 and 7.3.1.1."""
+    if not options:
+        return None
+    if not {"rnti", "nid"} <= options.keys():
+        raise LdpcError("the scrambling needs both rnti and nid, as in rnti=17921,nid=1.")
+    return (options["rnti"] << 15) + (options.get("codeword", 0) << 14) + options["nid"]
 
 
 def _code_block(name: Name) -> Code:
@@ -128,7 +144,11 @@ def _code_block(name: Name) -> Code:
     # Each check past the core has a parity bit to itself, and says nothing unless that is sent.
     kept = np.union1d(np.arange(systematic + _CORE_BLOCKS * z), sent)
     H = H[kept[systematic:] - systematic][:, kept]
-    return Code(H, sent=np.searchsorted(kept, sent), shortened=np.arange(k, systematic))
+    code = Code(H, sent=np.searchsorted(kept, sent), shortened=np.arange(k, systematic))
+    qm = options.get("qm", 1)
+    modulation = Modulation("bpsk" if qm == 1 else f"{2**qm}qam")
+    code._transmission = Transmission(modulation, name.lengths)
+    return code
 
 
 def rate_matching(is_filler: NDArray[np.bool_], start: int, n: int, qm: int) -> Integers:
@@ -160,6 +180,17 @@ def _require_multiples(letter: str, lengths: tuple[int, ...], what: str, unit: i
     for length in lengths:
         if length % unit:
             raise LdpcError(f"{letter} must be a multiple of {what} = {unit}, and {length} is not.")
+
+
+def _warn_if_near_a_border(name: str, payload: int, rate: Fraction) -> None:
+    lower, higher = rate / _RATE_MARGIN, rate * _RATE_MARGIN
+    if _transport_graph(payload, lower) != _transport_graph(payload, higher):
+        warnings.warn(
+            f"{name} gets base graph {_transport_graph(payload, rate)} from A/G = "
+            f"{float(rate):.3f}. That is so near a border that the target rate, by which 5G "
+            "chooses, may give the other. State it, as in rate=679/1024.",
+            stacklevel=6,  # the caller of load_code
+        )
 
 
 def _warn_if_stuck(name: str, codes: list[Code], versions: tuple[int, ...]) -> None:

@@ -11,6 +11,7 @@ from ldpckit.formats.limits import MAX_COLUMNS
 _NUMBER = "[0-9]{1,9}"
 _DECIMAL = rf"(?:{_NUMBER}|[0-9]{{0,9}}\.[0-9]{{1,20}})"
 _MOST_TRANSMISSIONS = 32
+_MOST_LISTED = 10
 
 
 class Name(NamedTuple):
@@ -61,6 +62,11 @@ def parse(key: str, choices: Mapping[str, Sequence[int] | None], usage: str, let
 
 
 def _value(name: str, text: str, choices: Sequence[int] | None) -> int:
+    if isinstance(choices, range) and len(choices) > _MOST_LISTED:
+        # Identities are often written in hexadecimal.
+        match = re.fullmatch(f"(0x[0-9a-f]{{1,8}})|{_NUMBER}", text)
+        number = int(text, 16 if match[1] else 10) if match else text
+        return whole_number(name, number, choices[0], choices[-1])
     if choices is None:
         return whole_number(name, int(text) if re.fullmatch(_NUMBER, text) else text, 1)
     if text not in (allowed := list(map(str, choices))):

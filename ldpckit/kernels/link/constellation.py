@@ -20,7 +20,7 @@ class Constellation:
         parts = _parts(points)
         real, imaginary = np.abs(parts).max(axis=0).tolist()
         self._reach = (real, imaginary)
-        levels = _levels_of_both_axes(points, self.bits)
+        self.levels = levels = _levels_of_both_axes(points, self.bits)
         self._table = parts if levels is None else levels.reshape(-1, 1)
 
     def map(self, bits: NDArray[np.uint8]) -> NDArray[np.complex64]:
