@@ -36,6 +36,7 @@ class Recipe:
     threads: int | None
     soft_output: SoftOutput
     tables: tuple[Reweighting, ...] = ()  # a rule's, for each distinct H
+    has_given_weights: bool = False  # in place of the rule's
 
     def as_data(self) -> dict[str, Any]:
         """What a `Decoder`'s pickle holds. A built-in factory goes by its name."""
@@ -76,8 +77,8 @@ def resolve(code: Code, algo: str, options: Mapping[str, Any]) -> Recipe:
             "Use schedule=layered."
         )
     resolved = asdict(settings) | {"osd": checked_order(code, osd)}
-    what = "weights"
-    if given_weights is None:
+    what, is_given = "weights", given_weights is not None
+    if not is_given:
         _require_options(algorithm, own)
         with algorithm.answering_for_faults():
             given_weights = algorithm.function(code, **own)
@@ -88,7 +89,7 @@ def resolve(code: Code, algo: str, options: Mapping[str, Any]) -> Recipe:
     first = np.broadcast_to(tables.weights[0], code.H.shape[0])
     if damping:
         resolved["damping"] = float(damping)
-    return Recipe(name, resolved, own, first, None, *running, (tables,))
+    return Recipe(name, resolved, own, first, None, *running, (tables,), is_given)
 
 
 def _never_text(algorithm: Algorithm) -> set[str]:

@@ -1,15 +1,13 @@
 """Sorting points into curves, and naming each by what sets it apart from the others."""
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 from ldpckit.plots.x_axis import places_of
+from ldpckit.simulation.labels import NOT_OPTIONS, label_of, says, settings_of, unsaid_options
 from ldpckit.simulation.results.point import Point, Setup, setup_of
-
-_SETTING = re.compile(r"(\w+)=(.*?)(?= \w+=|$)")
-_SHOWN_LAST = ("name", "weights", "source")  # They follow from the algo, unless it was edited.
 
 
 @dataclass
@@ -35,7 +33,7 @@ class Curve:
     @property
     def settings(self) -> dict[str, str]:
         """The decoder's settings, by name."""
-        return dict(_SETTING.findall(self.setup.settings))
+        return settings_of(self.points[0])
 
 
 def curves_of(points: Sequence[Point], x: str | None = None) -> list[Curve]:
@@ -51,6 +49,10 @@ def curves_of(points: Sequence[Point], x: str | None = None) -> list[Curve]:
     return curves
 
 
+def _setting(curve: Curve, name: str) -> str:
+    return f"{name}={curve.settings[name]}"
+
+
 def _label(curves: list[Curve]) -> None:
     remarks: dict[int, list[str]] = {id(curve): [] for curve in curves}
 
@@ -63,15 +65,13 @@ def _label(curves: list[Curve]) -> None:
         remark([c for c in curves if name in c.traits], lambda curve: curve.traits[name])
 
     def remark_on_setting(group: list[Curve], name: str) -> None:
-        # A curve whose algo spells the setting out says so already.
-        silent = [c for c in group if name in c.settings and not re.search(rf"\b{name}=", c.algo)]
-        remark(silent, lambda curve: f"{name}={curve.settings[name]}")
+        silent = [c for c in group if name in c.settings and not says(c.points[0], name)]
+        remark(silent, partial(_setting, name=name))
 
     def relabel() -> list[list[Curve]]:
         namesakes: dict[str, list[Curve]] = defaultdict(list)
         for curve in curves:
-            said = ", ".join(remarks[id(curve)])
-            curve.label = f"{curve.algo} ({said})" if said else curve.algo
+            curve.label = label_of(curve.points[0], remarks[id(curve)])
             namesakes[curve.label].append(curve)
         return list(namesakes.values())
 
@@ -83,10 +83,14 @@ def _label(curves: list[Curve]) -> None:
         remark_on_trait(trait)
     for name in ("max_iter", "schedule", "check_rule", "precision", "osd"):
         remark_on_setting(curves, name)
-    for name in sorted(names, key=lambda name: name in _SHOWN_LAST):
+    for curve in curves:
+        said = remarks[id(curve)]
+        said += [text for text in unsaid_options(curve.points[0]).values() if text not in said]
+    for name in sorted(names, key=lambda name: name in NOT_OPTIONS):
         for group in relabel():
-            if len({curve.setup.matrix for curve in group}) == 1 or name not in _SHOWN_LAST:
-                remark_on_setting(group, name)
+            if len({curve.setup.matrix for curve in group}) == 1 or name not in NOT_OPTIONS:
+                known = [curve for curve in group if name in curve.settings]
+                remark(known, partial(_setting, name=name))
     last_resorts: list[Callable[[Curve], str]] = [
         lambda curve: f"seed={curve.setup.seed}",
         lambda curve: f"matrix {curve.setup.matrix[:9]}",

@@ -73,7 +73,9 @@ class DecoderIdentity:
         # A rule's own options count only through its weights, but they tell a reader more.
         shown = dict(self._values)
         shown |= shown.pop("options", recipe.own_options)
-        self._settings = " ".join(_setting(name, value) for name, value in shown.items())
+        if recipe.has_given_weights:
+            shown["own_weights"] = True
+        self._settings = " ".join(setting_text(name, value) for name, value in shown.items())
 
     def setup(
         self, code: AnyCode, channel: object, seed: int, code_name: str | None = None
@@ -111,7 +113,8 @@ def _sample_of_streams() -> list[float]:
     return [*rng.random(4).tolist(), *rng.standard_exponential(4, np.float32).tolist()]
 
 
-def _setting(name: str, value: object) -> str:
+def setting_text(name: str, value: object) -> str:
+    """A setting as the column `settings` of a results file has it."""
     text = str(value).lower() if value is None or isinstance(value, bool) else str(value)
     return f"{name}={' '.join(text.split())[: 12 if name in ('weights', 'source') else 100]}"
 

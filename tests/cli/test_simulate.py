@@ -94,3 +94,15 @@ def test_a_local_run_loads_neither_dask_nor_matplotlib():
         [sys.executable, "-c", program], capture_output=True, text=True, check=True
     )
     assert done.stdout.endswith("set()\n")
+
+
+def test_shared_options_show_in_the_table_and_the_plot(cli, tmp_path):
+    pytest.importorskip("matplotlib")
+    out, figure = tmp_path / "run.csv", tmp_path / "run.svg"
+    flags = "--algo bp --algo vfap --check-rule min-sum --max-iter 60 --ebn0 1 --max-frames 9"
+    table = cli("simulate", *flags.split(), "--out", out).out
+    cli("plot", out, "--out", figure)
+    for label in ("bp (check_rule=min-sum)", "vfap (check_rule=min-sum)"):
+        assert label in table.splitlines()
+        assert f">{label}</text>" in figure.read_text(encoding="utf-8")
+    assert [point.algo for point in ldpckit.read_results(out)] == ["bp", "vfap"]

@@ -19,6 +19,20 @@ USUAL = {"code": CODE, "algos": "bp", "channels": [AWGN(1), AWGN(2)], "max_frame
         ([{}, {"channels": Rayleigh(1)}], ["bp (AWGN)", "bp (Rayleigh)"]),
         ([{}, {"code": ldpckit.peg(60, 30, 3)}], ["bp (n48-k24)", "bp (n60-k30)"]),
         ([{}, {"channels": AWGN(3), "max_iter": 60}], ["bp"]),
+        (
+            [{"algos": ["bp", "vfap"], "check_rule": "min-sum"}],
+            ["bp (check_rule=min-sum)", "vfap (check_rule=min-sum)"],
+        ),
+        (
+            [{"algos": "bp:check-rule=min-sum", "precision": "int8", "scale": 1, "osd": 1}],
+            ["bp:check-rule=min-sum (precision=int8, osd=1)"],
+        ),
+        ([{"algos": "urw", "rho": 0.9, "damping": 0.5}], ["urw (damping=0.5, rho=0.9)"]),
+        ([{"weights": [0.9] * 24}], ["bp (own_weights=true)"]),
+        (
+            [{"algos": ["restarts", "ensemble:retries=1"], "max_iter": 60}],
+            ["restarts (max_iter=60)", "ensemble:retries=1"],
+        ),
     ],
 )
 def test_labels_say_what_differs(changes, labels):

@@ -15,6 +15,7 @@ from ldpckit.cli.output.columns import in_blocks
 from ldpckit.cli.output.console import err, plain
 from ldpckit.link.channel_names import channel_name, level_of
 from ldpckit.simulation.failures import Failures
+from ldpckit.simulation.labels import label_of
 from ldpckit.simulation.results.point import Point, bits_per_second, rate_text, setup_of
 
 ShareDone = Callable[[Point], float]
@@ -31,12 +32,15 @@ def print_rates(console: Console, points: list[Point], share_done: ShareDone) ->
 def _blocks(console: Console, points: list[Point], share_done: ShareDone) -> list[Text]:
     headings = [*_levels(points[0]), *_HEADINGS, ""]
     rows = [[*_levels(p).values(), *_cells(p, share_done(p))] for p in points]
+    labels = {algo: label_of(p) for algo, p in {p.algo: p for p in points}.items()}
     blocks = []
     for heading, *lines in in_blocks([headings, *rows], console):
         # A name has a line of its own, so that a long one takes no room from the numbers.
         by_algo: dict[str, list[Text]] = {}
         for point, line in zip(points, lines, strict=True):
-            named = by_algo.setdefault(point.algo, [Text(plain(point.algo), style="bold cyan")])
+            named = by_algo.setdefault(
+                point.algo, [Text(plain(labels[point.algo]), style="bold cyan")]
+            )
             named.append(Text(line, style="yellow" if share_done(point) < 1 else ""))
         blocks.append(Text("\n").join([Text(heading, style="bold"), *chain(*by_algo.values())]))
     return blocks
@@ -53,7 +57,7 @@ def print_failures(console: Console, failures: list[Failures]) -> None:
             listed.append(f"+{rest} more")
         heading, level = next(iter(_levels(kept.point).items()))
         where = f"p = {level}" if heading == "p" else f"{level} dB"
-        console.print(Text(plain(f"{kept.point.algo}, {where}"), style="bold cyan"))
+        console.print(Text(plain(f"{label_of(kept.point)}, {where}"), style="bold cyan"))
         console.print(Padding("  ".join(listed), (0, 0, 0, 2), expand=False))
 
 
