@@ -1,13 +1,15 @@
 """Channels as text: in results files, in seeds and on the command line."""
 
+import inspect
 import re
 from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from decimal import Decimal, InvalidOperation
 from functools import cached_property
 from typing import Any
 
+from ldpckit.decoding.algorithm import parameters_of
 from ldpckit.errors import LdpcError, unknown
 from ldpckit.link.channels import AWGN, BEC, BPSK, BSC, Level, Rayleigh
 from ldpckit.link.modulation import Modulation, bits_by_name
@@ -62,12 +64,47 @@ def channel_name(channel: object) -> str:
     >>> channel_name(AWGN(3))
     'AWGN(ebn0_db=3.0)'
     """
+    name = _own_name(channel)
+    unshown = "".join(f", {key}={value!r}" for key, value in _unshown(channel).items())
+    return f"{name[:-1]}{unshown})".replace("(, ", "(", 1) if unshown else name
+
+
+def _own_name(channel: object) -> str:
     return repr(channel).strip().replace(_DEFAULTS, "")
 
 
+def _unshown(channel: Any) -> dict[str, object]:
+    """The parameters that a repr leaves out, unless the channel's author wrote that repr."""
+    kind = type(channel)
+    if kind in _BY_NAME.values() or not is_dataclass(kind):
+        return {}
+    is_ours = kind.__repr__ in (AWGN.__repr__, BSC.__repr__)
+    if not is_ours and _origin(kind.__repr__) != _origin(BSC.__repr__):
+        return {}
+    writer: Any = next(base for base in kind.__mro__ if "__repr__" in vars(base))
+    shown = {field.name for field in fields(writer) if field.repr}
+    state = object.__getstate__(channel) or {}
+    held = {
+        key.lstrip("_"): value
+        for part in (state if isinstance(state, tuple) else [state])  # With slots it has two.
+        for key, value in (part or {}).items()
+        if key not in shown and not isinstance(getattr(kind, key, None), cached_property)
+    }
+    taken = [it.name for it in parameters_of(kind.__init__)[1:] if it.name not in shown]
+    # Where the constructor's parameters are all kept, the other attributes follow from them.
+    if all(name in held for name in taken) and (taken or not is_ours):
+        return {name: held[name] for name in taken}
+    return held
+
+
+def _origin(method: Any) -> object:
+    code = getattr(inspect.unwrap(method), "__code__", None)
+    return code and code.co_qualname
+
+
 def seed_name(channel: object) -> str:
-    """The channel's name without what changes from run to run."""
-    return _ADDRESS.sub("", channel_name(channel))
+    """What seeds the channel: its repr, without what changes from run to run."""
+    return _ADDRESS.sub("", _own_name(channel))
 
 
 def name_is_faithful(channel: object) -> bool:

@@ -13,7 +13,7 @@ import re
 import secrets
 import sys
 import warnings
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields
 from functools import cache, partial
@@ -30,7 +30,7 @@ from ldpckit.decoding.recipe import RUNNING_OPTIONS, Recipe
 from ldpckit.decoding.reweighting import essence, is_one_row_of_weights
 from ldpckit.errors import LdpcError
 from ldpckit.kernels.settings import Settings
-from ldpckit.link.channel_names import level_of, name_is_faithful
+from ldpckit.link.channel_names import channel_name, level_of, name_is_faithful
 from ldpckit.link.channels import NOISE_VERSION
 from ldpckit.simulation.frames import FRAMES_VERSION
 from ldpckit.simulation.results.csv_format import digest
@@ -95,10 +95,11 @@ class DecoderIdentity:
         return Setup(digest("s", identity), name, matrix, code.n, code.k, seed, self._settings)
 
 
-def require_lasting_names(channels: Iterable[object]) -> None:
+def require_lasting_names(channels: Sequence[object]) -> None:
     """Refuse a channel that a later run couldn't tell from another."""
-    for channel in channels:
-        if not name_is_faithful(channel):
+    names = [channel_name(channel) for channel in channels]
+    for channel, name in zip(channels, names, strict=True):
+        if not name_is_faithful(channel) or names.count(name) > 1:
             raise LdpcError(
                 f"a results file knows a channel by its repr, and {channel!r} doesn't say "
                 "which channel it is. Give it a __repr__ that shows all its parameters, as "
@@ -182,15 +183,23 @@ def plain_value(value: Any, as_released: bool = False) -> Any:
         return os.fspath(value)
     if type(value) is np.ndarray and value.ndim == 1 and value.dtype.str[1:] in ("f8", "i8"):
         return _hash_of_entries(value)
-    try:
-        pieces = list(_pieces(value, (), as_released))
-    except Exception:
-        # What can't be looked into is equal to nothing, so no run is continued on trust.
-        return secrets.token_hex(32)
-    text = repr(value)
+    text, pieces = repr(value), _all_pieces(value, as_released)
     if " at 0x" not in text and _shows(text, (piece for piece, needed in pieces if needed)):
         return text
     return _sha256(repr(pieces).encode(errors="backslashreplace"))
+
+
+def hash_of_contents(value: object) -> str:
+    """A hash of all that `value` holds, whatever its repr shows."""
+    return _sha256(ascii(_all_pieces(value, False)).encode())
+
+
+def _all_pieces(value: object, as_released: bool) -> list[Piece]:
+    try:
+        return list(_pieces(value, (), as_released))
+    except Exception:
+        # What can't be looked into is equal to nothing, so no run is continued on trust.
+        return [(secrets.token_hex(32), True)]
 
 
 def _sha256(data: bytes) -> str:

@@ -1,10 +1,12 @@
 """The decoders and channels that a simulation is asked for: checked, and each taken once."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any
 
 from ldpckit.errors import LdpcError
-from ldpckit.link.channel_names import channel_name, name_is_faithful
+from ldpckit.link.channel_names import channel_name
+from ldpckit.simulation.identity import hash_of_contents
 
 
 def algo_list(algos: object) -> list[str]:
@@ -26,8 +28,17 @@ def channel_list(channels: object) -> list[Any]:
     return listed
 
 
-def channel_key(channel: object) -> object:
-    return channel_name(channel) if name_is_faithful(channel) else id(channel)
+def distinct_channels(channels: list[Any]) -> tuple[list[Any], list[int]]:
+    """As `distinct`. Channels of one name are the same only if they also hold the same."""
+    names = {id(channel): channel_name(channel) for channel in channels}
+    uses = Counter(names.values())
+
+    def key(channel: object) -> object:
+        name = names[id(channel)]
+        return name if uses[name] == 1 else (name, type(channel), hash_of_contents(channel))
+
+    keys = {id(channel): key(channel) for channel in channels}
+    return distinct(channels, lambda channel: keys[id(channel)])
 
 
 def distinct(items: list[Any], key: Callable[[Any], object]) -> tuple[list[Any], list[int]]:

@@ -24,7 +24,7 @@ from ldpckit.simulation.failures import Failures, FailuresFile, examine
 from ldpckit.simulation.frames import block_size, channel_seed
 from ldpckit.simulation.identity import DecoderIdentity, require_lasting_names
 from ldpckit.simulation.planner import Goal, Planner, RunningPoint
-from ldpckit.simulation.request import algo_list, channel_key, channel_list, distinct
+from ldpckit.simulation.request import algo_list, channel_list, distinct, distinct_channels
 from ldpckit.simulation.results.csv_format import key_of
 from ldpckit.simulation.results.file import FilePath, ResultsFile, continuing
 from ldpckit.simulation.results.point import Point, counts_of, make_point
@@ -112,7 +112,7 @@ class Simulation:
         # A point that is asked for twice, under any spelling, is simulated once.
         known = {recipe: DecoderIdentity(recipe) for recipe in recipes}
         recipes, recipe_places = distinct(recipes, lambda recipe: known[recipe].key)
-        channels, channel_places = distinct(wanted, channel_key)
+        channels, channel_places = distinct_channels(wanted)
         self._job = Job(code, recipes, channels, [channel_seed(seed, c) for c in channels])
         self._setups = [
             [known[recipe].setup(code, channel, seed, code_name) for recipe in recipes]
