@@ -1,5 +1,6 @@
 """`ldpckit cycles`."""
 
+import warnings
 from dataclasses import asdict
 from typing import Annotated
 
@@ -18,6 +19,7 @@ from ldpckit.cli.output.console import out, print_json, progress_bars
 from ldpckit.cli.output.summary import cycle_rows, print_rows, weight_rows
 from ldpckit.cycles.counting import count_cycles
 from ldpckit.decoding.decoder import Decoder
+from ldpckit.decoding.stored import OtherOptionsWarning
 
 
 def cycles(
@@ -37,7 +39,8 @@ def cycles(
     """
     with progress_bars():
         loaded = load_code(code, format=format, lifting=lifting, variable=variable)
-        weights = Decoder(loaded, algo).weights
+        with warnings.catch_warnings(action="ignore", category=OtherOptionsWarning):
+            weights = Decoder(loaded, algo).weights  # Nothing is decoded.
         counts = count_cycles(loaded, lengths)
     if json:
         print_json({"code": code, **asdict(counts), "algo": algo, "weights": weights})

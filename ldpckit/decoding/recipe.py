@@ -14,7 +14,9 @@ from ldpckit.decoding.inputs import as_weights
 from ldpckit.decoding.osd import checked_order
 from ldpckit.decoding.plugins import registry, spec
 from ldpckit.decoding.reweighting import Reweighting, is_one_row_of_weights, require_fit
+from ldpckit.decoding.stored import require_same_code, warn_of_other_options
 from ldpckit.errors import LdpcError, real_number, true_or_false, unknown
+from ldpckit.formats.weights import StoredWeights
 from ldpckit.kernels.settings import SETTING_NAMES, Settings
 from ldpckit.kernels.threads import thread_count
 
@@ -85,10 +87,15 @@ def resolve(code: Code, algo: str, options: Mapping[str, Any]) -> Recipe:
         what = f"the weights from {algorithm}"
     elif own:
         raise LdpcError(f"weights replace the rule {name!r}, so {min(own)} would do nothing.")
+    fitted_to: dict[str, Any] = {}
+    if isinstance(given_weights, StoredWeights):
+        require_same_code(given_weights, code, "the weights file")
+        given_weights, _, fitted_to = given_weights
     tables = _checked_tables(given_weights, damping, code, settings, what)
     first = np.broadcast_to(tables.weights[0], code.H.shape[0])
     if damping:
         resolved["damping"] = float(damping)
+    warn_of_other_options(fitted_to, resolved)
     return Recipe(name, resolved, own, first, None, *running, (tables,), is_given)
 
 

@@ -1,5 +1,6 @@
 import json
 import pickle
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 from ldpckit import (
     AWGN,
+    Code,
     Decoder,
     LdpcError,
     Reweighting,
@@ -130,3 +132,39 @@ def test_no_file_is_written_that_is_too_large_to_read(path, monkeypatch):
         read_weights(SAMPLES / "weights-version2.json")
     with pytest.raises(LdpcError, match="may have 200 bytes"):
         write_weights(path, TABLES, CODE)
+
+
+INT8 = {"check_rule": "min-sum", "precision": "int8"}
+
+
+@pytest.mark.parametrize(
+    ("note", "options", "said"),
+    [
+        ({"options": {"max_iter": 4}}, {}, "for max_iter=4, but run with max_iter=60,"),
+        ({"options": {}}, {"max_iter": 4}, "for max_iter=60, but run with max_iter=4,"),
+        ({"options": {}}, {"schedule": "layered"}, "flooding, but run with schedule=layered,"),
+        ({"options": {"damping": 0.5}}, {}, "for damping=0.5, but run with damping=0,"),
+        ({"options": {}}, {"osd": 0}, "for osd=None, but run with osd=0,"),
+        ({"max_iter": 4}, {"schedule": "layered"}, "for max_iter=4, but run with max_iter=60,"),
+        ({"options": {"max_iter": [4]}}, {}, "for max_iter=[4], but"),
+        ({"options": {"max_iter": 4, "threads": 2}}, {"max_iter": 4}, None),
+        ({"options": INT8}, INT8 | {"step": 0.25, "damping": 0}, None),
+        ({"options": "the usual", "code": "mine"}, {"max_iter": 4}, None),
+    ],
+)
+def test_other_options_than_those_tuned_for_get_a_warning(path, note, options, said):
+    write_weights(path, [0.5] * CHECKS, CODE, fitted_to=note)
+    with warnings.catch_warnings(record=True, action="always") as seen:
+        Decoder(CODE, "tuned", file=path, **options)
+        assert set(Decoder(CODE, weights=read_weights(path), **options).weights) == {0.5}
+    assert [said in str(it.message) for it in seen] == ([True, True] if said else [])
+    assert all(it.filename == __file__ for it in seen)
+
+
+def test_the_commands_that_decode_give_that_warning(cli, path):
+    write_weights(path, [0.5] * CHECKS, CODE, fitted_to={"options": {"max_iter": 4}})
+    algo, warning = f"--algo=tuned:file='{path}'", "Warning: these weights were tuned for max_iter"
+    assert warning in cli("simulate", "--code=bch:7:4", algo, "--max-frames=1").err
+    assert cli("cycles", "bch:7:4", algo)[::2] == (0, "")
+    with pytest.raises(LdpcError, match="another code"):
+        Decoder(Code(CODE.H[::-1]), weights=read_weights(path))
