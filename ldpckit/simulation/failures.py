@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpckit.code.code import Code
+from ldpckit.code.subcode import Subcode
 from ldpckit.decoding.columns import ColumnMap
 from ldpckit.decoding.decoder import decoder_from
 from ldpckit.decoding.recipe import Recipe
@@ -23,7 +24,7 @@ from ldpckit.simulation.results.csv_format import digest, key_of
 from ldpckit.simulation.results.file import checked_path
 from ldpckit.simulation.results.point import Point
 
-VERSION = 1
+VERSION = 2
 _VERSION_KEY = "ldpckit_failures"
 _MOST_BITS_A_POINT = 2**23
 
@@ -34,8 +35,13 @@ class Failures(NamedTuple):
     point: Point
     numbers: list[int]
     frames: Frames
-    wrong_bits: NDArray[np.int64]  # a, over all the columns of H
+    wrong_columns: list[NDArray[np.intp]]  # of H, for each frame
     unmet_checks: NDArray[np.int64]  # b
+
+    @property
+    def wrong_bits(self) -> NDArray[np.int64]:
+        """a."""
+        return np.array([len(columns) for columns in self.wrong_columns], np.int64)
 
 
 def examine(
@@ -50,8 +56,10 @@ def examine(
     frames = Frames(*map(np.concatenate, zip(*parts, strict=True)))
     # A trapping set may hold punctured bits, which only the code that sends them all will show.
     whole = Code(code.H, sent=np.arange(code.H.shape[1]), shortened=code.shortened)
+    if isinstance(code, Subcode):
+        whole = Subcode(whole, code._checks)
     bits = decoder_from(whole, recipe).decode(ColumnMap(code).to_columns(frames.llr)).bits
-    wrong = (bits != whole.encode(frames.messages)).sum(axis=1)
+    wrong = [np.flatnonzero(row) for row in bits != whole.encode(frames.messages)]
     return Failures(point, numbers, frames, wrong, whole.syndrome(bits).sum(axis=1, dtype=np.int64))
 
 
@@ -85,6 +93,7 @@ class FailuresFile:
             "llr": joined([it.frames.llr for it in failures], np.float32, n),
             "sent": joined([it.frames.sent for it in failures], np.uint8, n),
             "wrong_bits": joined([it.wrong_bits for it in failures], np.int64),
+            "wrong_columns": _padded([row for it in failures for row in it.wrong_columns]),
             "unmet_checks": joined([it.unmet_checks for it in failures], np.int64),
             "frame": joined([it.numbers for it in failures], np.int64),
             "algo": np.array([printable(point.algo) for point in points], str),
@@ -95,6 +104,13 @@ class FailuresFile:
             np.savez(file, **arrays)
 
 
+def _padded(rows: list[NDArray[np.intp]]) -> NDArray[np.int32]:
+    table = np.full((len(rows), max(map(len, rows), default=0)), -1, np.int32)
+    for line, row in zip(table, rows, strict=True):
+        line[: len(row)] = row
+    return table
+
+
 def _key(point: Point) -> int:
     return int(digest("", key_of(point))[:12], 16)
 
@@ -102,7 +118,7 @@ def _key(point: Point) -> int:
 def _points_and_numbers(archive: npz.Archive) -> list[tuple[int, int]]:
     if _VERSION_KEY not in archive.shapes:
         raise LdpcError("it holds no failed frames, and would be lost. Name a new file.")
-    if archive.entries(_VERSION_KEY).tolist() != VERSION:
+    if archive.entries(_VERSION_KEY).tolist() not in (1, VERSION):
         raise LdpcError("a newer ldpckit wrote it. Upgrade, or name a new file.")
     keys, numbers = (archive.entries(name).ravel().tolist() for name in ("point", "frame"))
     return [(key, n) for key, n in zip(keys, numbers, strict=False) if isinstance(n, int)]

@@ -30,6 +30,8 @@ def test_the_first_wrong_frames_are_kept(tmp_path, workers):
     np.testing.assert_array_equal(file["sent"], frames.sent[first])
     errors = (result.bits ^ frames.sent)[first].astype(int)
     assert file["wrong_bits"].tolist() == errors.sum(axis=1).tolist()
+    for columns, row in zip(file["wrong_columns"].tolist(), errors, strict=True):
+        assert columns == [*np.flatnonzero(row), *[-1] * (errors.sum(axis=1).max() - row.sum())]
     assert file["unmet_checks"].tolist() == (errors @ CODE.H.toarray().T % 2).sum(axis=1).tolist()
 
 
@@ -43,6 +45,17 @@ def test_punctured_bits_count_in_a_trapping_set(tmp_path):
     simulate(repetition, "bp", Misleading(), max_frames=2, failures=tmp_path / "f.npz")
     file = kept(tmp_path / "f.npz")
     assert (file["wrong_bits"].tolist(), file["unmet_checks"].tolist()) == ([3, 3], [0, 0])
+    assert file["wrong_columns"].tolist() == [[0, 1, 2]] * 2
+
+
+def test_a_code_whose_encoder_obeys_more_checks_than_h(tmp_path):
+    code, path = ldpckit.load_code("ccsds:8176:7/8"), tmp_path / "f.npz"
+    simulate(code, "bp", AWGN(3), max_frames=3, max_iter=5, failures=path, workers=1)
+    file = kept(path)
+    errors = Decoder(code, max_iter=5).decode(file["llr"]).bits != file["sent"]
+    assert len(errors) == 3
+    for columns, row in zip(file["wrong_columns"], errors, strict=True):
+        assert columns[columns >= 0].tolist() == code.sent[row].tolist()
 
 
 def test_a_continued_run_keeps_what_an_unbroken_one_does(tmp_path):
@@ -56,15 +69,17 @@ def test_a_continued_run_keeps_what_an_unbroken_one_does(tmp_path):
         simulate(*arguments, max_frames=900, out=tmp_path / "r.csv", failures=tmp_path / "c.npz")
 
 
-def test_version_1_is_continued(tmp_path):
-    for name in ("failures-v1.npz", "failures-v1.csv"):
+@pytest.mark.parametrize("sample", ["failures-v1.npz", "failures-v2.npz"])
+def test_each_version_is_continued(tmp_path, sample):
+    for name in (sample, "failures-v1.csv"):
         shutil.copy(Path(__file__).parent / "samples" / name, tmp_path)
-    out, file = tmp_path / "failures-v1.csv", tmp_path / "failures-v1.npz"
+    out, file = tmp_path / "failures-v1.csv", tmp_path / sample
     before, code = kept(file)["frame"].tolist(), ldpckit.load_code("bch:7:4")
     [point] = simulate(code, "bp", ldpckit.BSC(0.1), max_frames=60, out=out, failures=file)
     after = kept(file)["frame"].tolist()
     assert (after[: len(before)], len(after)) == (before, point.frame_errors)
     assert 0 < len(before) < len(after)
+    assert kept(file).keys() == kept(Path(__file__).parent / "samples/failures-v2.npz").keys()
 
 
 def test_the_command_sums_them_up_and_decode_reads_them(cli, tmp_path):
