@@ -104,7 +104,8 @@ def warn_of_other_options(fitted_to: Mapping[str, Any], options: Mapping[str, An
             then = unset | then | asdict(settings)
     if differing := [name for name in now if name in then and then[name] != now[name]]:
         fitted, used = (
-            ", ".join(f"{name}={values[name]}" for name in differing) for values in (then, now)
+            ", ".join(f"{name}={values[name]}".removesuffix(".0") for name in differing)
+            for values in (then, now)
         )
         warnings.warn(
             f"these weights were tuned for {fitted}, but run with {used}, so they may do worse "

@@ -83,7 +83,7 @@ def _unshown(channel: Any) -> dict[str, object]:
         return {}
     writer: Any = next(base for base in kind.__mro__ if "__repr__" in vars(base))
     shown = {field.name for field in fields(writer) if field.repr}
-    state = object.__getstate__(channel) or {}
+    state: Any = object.__getstate__(channel) or {}
     held = {
         key.lstrip("_"): value
         for part in (state if isinstance(state, tuple) else [state])  # With slots it has two.

@@ -146,7 +146,7 @@ INT8 = {"check_rule": "min-sum", "precision": "int8"}
         ({"options": {"damping": 0.5}}, {}, "for damping=0.5, but run with damping=0,"),
         ({"options": {}}, {"osd": 0}, "for osd=None, but run with osd=0,"),
         ({"max_iter": 4}, {"schedule": "layered"}, "for max_iter=4, but run with max_iter=60,"),
-        ({"options": {"max_iter": [4]}}, {}, "for max_iter=[4], but"),
+        ({"options": {"max_iter": "four"}}, {}, "for max_iter=four, but"),
         ({"options": {"max_iter": 4, "threads": 2}}, {"max_iter": 4}, None),
         ({"options": INT8}, INT8 | {"step": 0.25, "damping": 0}, None),
         ({"options": "the usual", "code": "mine"}, {"max_iter": 4}, None),
