@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, TypeGuard, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -57,7 +57,7 @@ def parse_weights(data: bytes) -> StoredWeights[WeightArray | Tables]:
     _check_size(data)
     not_ours = "this is no weights file from `ldpckit tune` or `write_weights`"
     try:
-        content = json.loads(decode_text(data), parse_int=float)
+        content = json.loads(decode_text(data))
     except (ValueError, RecursionError) as error:
         raise LdpcError(f"{not_ours}, or it is damaged: {error}.") from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
@@ -69,13 +69,13 @@ def parse_weights(data: bytes) -> StoredWeights[WeightArray | Tables]:
             raise LdpcError('"weights" must be a list of numbers.')
         if "scales" in content or "damping" in content:
             raise LdpcError('"scales" and "damping" need "version": 2.')
-        weights = np.array(content["weights"])
+        weights = _table("weights", content["weights"])
     elif version == 2:
         weights = Tables(*(_table(name, content.get(name)) for name in Tables._fields))
-    elif isinstance(version, float) and version > 2:
+    elif _is_number(version) and version > 2:
         raise LdpcError(
-            f"this ldpckit reads weights files of versions 1 and 2, and this one has {version:g}. "
-            "Upgrade ldpckit."
+            f"this ldpckit reads weights files of versions 1 and 2, and this one has "
+            f"{version!r:.20}. Upgrade ldpckit."
         )
     else:
         raise LdpcError(f'"version" must be the number 1 or 2, not {version!r:.20}.')
@@ -97,18 +97,30 @@ def _check_size(data: bytes) -> None:
         raise LdpcError(f"a weights file may have {MOST_BYTES:,} bytes, and this one has more.")
 
 
+def _is_number(given: object) -> TypeGuard[float]:
+    return type(given) in (int, float)
+
+
 def _is_row(given: object) -> bool:
-    return isinstance(given, list) and all(isinstance(value, float) for value in given)
+    return isinstance(given, list) and all(map(_is_number, given))
 
 
 def _table(name: str, given: Any) -> WeightArray:
     if given is None:
         raise LdpcError(f'"{name}" is missing. Version 2 needs "weights", "scales" and "damping".')
-    if not (isinstance(given, float) or _is_row(given)):
+    if not (_is_number(given) or _is_row(given)):
         if not (isinstance(given, list) and all(map(_is_row, given))):
             raise LdpcError(f'"{name}" must be a number, a list of numbers, or a list of those.')
         if len(lengths := sorted({*map(len, given)})) > 1:
             raise LdpcError(
                 f'the rows of "{name}" must be of one length, not {lengths[0]} to {lengths[-1]}.'
             )
-    return np.array(given)
+    try:
+        table = np.array(given, np.float64)
+    except OverflowError:
+        raise LdpcError(f'"{name}" must be finite, and one is too large for that.') from None
+    for at in np.argwhere(~np.isfinite(np.atleast_1d(table))):
+        raise LdpcError(
+            f'"{name}" must be finite, not {table[*at[: table.ndim]]} at {at.tolist()}.'
+        )
+    return table
