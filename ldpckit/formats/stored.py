@@ -33,6 +33,10 @@ class StoredMatrix(NamedTuple):
     shortened: Indices | None = None
     lifting: int = 1
     """The size of H's circulants, for a writer that needs it."""
+    format: str | None = None
+    """Which format a text turned out to have, where it could have had several."""
+    is_ours: bool = False
+    """Whether ldpckit marked the file as its own, so that H is surely the right way round."""
 
     @property
     def is_punctured(self) -> bool:
@@ -118,7 +122,9 @@ def spread(starts: Indices, count: int) -> Indices:
         len(starts) == count + 1 and starts[0] == 0 <= starts.min() <= starts.max() <= MAX_ONES
     )
     if not in_range or (np.diff(starts) < 0).any():
-        raise LdpcError("the sparse matrix is damaged: its index pointers are out of order.")
+        raise LdpcError(
+            f"the sparse matrix is damaged: it needs {count + 1} pointers, rising from 0."
+        )
     return np.repeat(np.arange(count, dtype=np.int32), np.diff(starts))
 
 

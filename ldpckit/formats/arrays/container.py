@@ -91,7 +91,9 @@ class MatlabContainer(Container):
         H = self._read_sparse(name) if self._is_sparse(name) else npy.matrix_of(self.open(name))
         if name != "H" or not self.is_ours():
             return StoredMatrix(H)
-        return StoredMatrix(H, self.indices("sent") - 1, self.indices("shortened") - 1)
+        return StoredMatrix(
+            H, self.indices("sent") - 1, self.indices("shortened") - 1, is_ours=True
+        )
 
 
 class FileSlice:

@@ -1,7 +1,5 @@
 """MATLAB's .mat, version 7.3: HDF5, through h5py. Nothing outside the file is ever followed."""
 
-import math
-import zlib
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from typing import IO, Any
@@ -11,15 +9,15 @@ from numpy.typing import NDArray
 
 from ldpckit.errors import LdpcError
 from ldpckit.formats import stored
+from ldpckit.formats.arrays import hdf5
 from ldpckit.formats.arrays.container import MatlabContainer
-from ldpckit.formats.binary import PIECE, Pieces, StoredArray, damage_reported, optional_library
-from ldpckit.formats.limits import check_array_bytes, check_entries
+from ldpckit.formats.binary import Pieces, StoredArray, damage_reported, optional_library
+from ldpckit.formats.limits import check_entries
 from ldpckit.formats.stored import Matrix
 
 _NUMBERS = {"double", "single", "logical"} | {
     f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
 }
-_DEFLATE, _SHUFFLE, _CHECKSUM = 1, 2, 3
 
 
 def _guarded() -> AbstractContextManager[None]:
@@ -51,7 +49,10 @@ class Workspace(MatlabContainer):
         kind = kind.decode("latin-1") if isinstance(kind, bytes) else str(kind)
         if "MATLAB_sparse" in item.attrs:
             shape = (int(item.attrs["MATLAB_sparse"]), self._dataset(item, "jc").size - 1)
-            self._add_numbers(name, shape, is_complex=False)
+            is_complex = (
+                "data" in list(item) and _value_type(self._dataset(item, "data")).kind == "c"
+            )
+            self._add_numbers(name, shape, is_complex=is_complex)
         elif not is_dense or kind not in _NUMBERS:
             self._add_other(name, kind[:40])
         elif _lies_outside(item):
@@ -77,8 +78,8 @@ class Workspace(MatlabContainer):
     def _read_sparse(self, name: str) -> Matrix:
         shape = stored.matrix_shape(self.shapes[name])
         starts, rows, values = (self._field(name, field) for field in ("jc", "ir", "data"))
-        if "c" in (starts.dtype.kind, rows.dtype.kind, values.dtype.kind):
-            raise LdpcError(f"{name!r} holds complex numbers, not real ones.")
+        if "c" in (starts.dtype.kind, rows.dtype.kind):
+            raise LdpcError(f"the indices of {name!r} are complex numbers.")
         columns = stored.spread(stored.as_indices(name, starts), shape[1])
         count = len(columns)
         rows = stored.as_indices(name, rows)
@@ -112,45 +113,11 @@ def _opened(dataset: Any, shape: tuple[int, ...]) -> StoredArray:
 
 
 def _slabs(dataset: Any, dtype: np.dtype[Any], shape: tuple[int, ...]) -> Iterator[NDArray[Any]]:
-    if 0 in shape:
-        return
     with _guarded():
-        _check_chunks(dataset)
-        row_bytes = math.prod(dataset.shape[1:]) * dtype.itemsize
-        check_array_bytes(row_bytes)
-        step = max(1, PIECE // row_bytes)
-        for at in range(0, len(dataset) if dataset.shape else 1, step):
-            slab = np.asarray(dataset[at : at + step] if dataset.shape else dataset[()])
-            if slab.dtype.names:
-                slab = slab.astype([(part, np.finfo(dtype).dtype) for part in slab.dtype.names])
-                slab = slab.view(dtype)
-            yield slab.astype(dtype, copy=False)
-
-
-def _check_chunks(dataset: Any) -> None:
-    """HDF5 would load a plugin for an unknown filter, and expand a chunk without bound."""
-    if dataset.chunks is None:
-        return
-    size = math.prod(dataset.chunks) * dataset.dtype.itemsize
-    check_array_bytes(size)
-    settings = dataset.id.get_create_plist()
-    filters = [settings.get_filter(index)[0] for index in range(settings.get_nfilters())]
-    if [each for each in filters if each != _CHECKSUM] not in (
-        [],
-        [_SHUFFLE],
-        [_DEFLATE],
-        [_SHUFFLE, _DEFLATE],
-    ):
-        raise LdpcError("an array isn't compressed as MATLAB does it. Save it with -v7.")
-    if _DEFLATE not in filters:
-        return
-    most = size + 4 * filters.count(_CHECKSUM)
-
-    def check(chunk: Any) -> None:
-        check_array_bytes(chunk.size)
-        skipped, data = dataset.id.read_direct_chunk(chunk.chunk_offset)
-        is_deflated = not skipped >> filters.index(_DEFLATE) & 1
-        if is_deflated and len(zlib.decompressobj().decompress(data, most + 1)) > most:
-            raise LdpcError(f"a piece of an array is too large: it claims {size:,} bytes.")
-
-    dataset.id.chunk_iter(check)
+        for slab in () if 0 in shape else hdf5.slabs(dataset):
+            if parts := slab.dtype.names:
+                yield slab.astype([(part, np.finfo(dtype).dtype) for part in parts], "C").view(
+                    dtype
+                )
+            else:
+                yield slab.astype(dtype, "C", copy=False)

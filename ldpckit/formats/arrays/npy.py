@@ -4,15 +4,15 @@ import io
 import math
 import struct
 import warnings
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.lib import format as numpy_format
 
 from ldpckit.errors import LdpcError
 from ldpckit.formats.binary import StoredArray, Stream, read_exactly, read_up_to
-from ldpckit.formats.limits import check_dense_size
-from ldpckit.formats.stored import Matrix, from_dense, matrix_shape
+from ldpckit.formats.limits import check_array_bytes, check_dense_size, check_size
+from ldpckit.formats.stored import Matrix, from_entries, matrix_shape
 
 MAGIC = b"\x93NUMPY"
 HEADER_BYTES = 1024
@@ -66,9 +66,20 @@ def open_array(stream: Stream, *, allow_complex: bool = False) -> StoredArray:
 
 
 def matrix_of(array: StoredArray) -> Matrix:
-    """The parity-check matrix that a dense array holds."""
-    check_dense_size(*matrix_shape(array.shape))
-    return from_dense(array.load())
+    """The parity-check matrix that a dense array holds. Its zeros are never all in memory."""
+    m, n = matrix_shape(array.shape)
+    check_dense_size(m, n)
+    check_array_bytes(array.size * max(array.dtype.itemsize, array.stored_as.itemsize))
+    places, values, start, ones = [], [], 0, 0
+    for piece in array.pieces():
+        found = np.flatnonzero(piece != 0)
+        check_size(m, n, ones := ones + len(found))
+        places.append(start + found)
+        values.append(piece[found])
+        start += len(piece)
+    order: Literal["F", "C"] = "F" if array.column_major else "C"
+    rows, columns = np.unravel_index(np.concatenate(places), (m, n), order)
+    return from_entries((m, n), rows, columns, np.concatenate(values))
 
 
 def header(shape: tuple[int, ...], dtype: np.dtype[Any]) -> bytes:

@@ -74,7 +74,7 @@ class Archive(Container):
         H = _sparse(self, layout)
         if not ours:
             return StoredMatrix(H)
-        return StoredMatrix(H, self.indices("sent"), self.indices("shortened"))
+        return StoredMatrix(H, self.indices("sent"), self.indices("shortened"), is_ours=True)
 
     def sparse_layout(self) -> str | None:
         """How SciPy stored its sparse matrix here, if it did."""

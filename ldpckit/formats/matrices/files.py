@@ -28,6 +28,10 @@ _BINARY_FORMATS = ("npz", "npy", "mat", "xlsx", "pchk")
 READ_FORMATS = (*texts.FORMATS, *_BINARY_FORMATS)
 # These say what the numbers mean, in whichever kind of file they stand.
 _MEANINGS = (None, "transposed", *qc.FORMATS)
+_CONFIRM_ORIENTATION = (
+    *("alist", "alist-rows", "mtx", "dense", "csv", "coordinates", "coordinates-0"),
+    *_BINARY_FORMATS,
+)
 _MAY_BE_LIFTED = (None, *qc.FORMATS, "csv", "npy", "npz", "mat", "xlsx")
 
 _WRITERS: dict[str, Callable[[BinaryIO, StoredMatrix], None]] = {
@@ -73,7 +77,29 @@ def read_matrix(
         if is_packed:
             data = _unpacked(data)
             kind = _kind(data[:_START_BYTES], format)
-        return _parse(data, kind, format, lifting, variable, rank)
+        stored = _parse(data, kind, format, lifting, variable, rank)
+    if format == "transposed":
+        stored = StoredMatrix(sparse.csr_array(stored.H.T))
+    m, n = stored.H.shape
+    if m > n and not stored.is_ours and format not in _CONFIRM_ORIENTATION:
+        advice = _turning_advice("qc" if lifting else format or stored.format or "dense")
+        message = f"this matrix has more checks than bits: {m:,} rows and {n:,} columns. {advice}"
+        warnings.warn(message, stacklevel=3)
+    return stored
+
+
+def _turning_advice(format: str) -> str:
+    if format in ("rows", "rows-0"):
+        return (
+            "If each line lists the rows of one column, use format='columns' (--format columns), "
+            "or 'columns-0' for rows counted from 0."
+        )
+    if format in ("dense", "coordinates"):
+        return (
+            "If it was saved transposed, use format='transposed' (--format transposed). If it is "
+            "right, name its format, such as 'dense' or 'npy'."
+        )
+    return f"It was read as {format!r}. Are its rows and columns swapped?"
 
 
 def _unpacked(data: bytes) -> bytes:
@@ -136,7 +162,7 @@ def _parse(
     if kind == "pchk":
         if lifting is not None:
             raise LdpcError("lifting is for a quasi-cyclic base matrix, not for pchk.")
-        return StoredMatrix(texts.oriented(pchk.read(data), format or kind))
+        return StoredMatrix(pchk.read(data))
     return _parse_arrays(io.BytesIO(data), kind, format, lifting, variable)
 
 
@@ -149,15 +175,12 @@ def _parse_arrays(
     else:
         arrays = npz.Archive(file) if kind == "npz" else mat.open_workspace(file)
         if not is_base:
-            stored = arrays.read(variable)
-            if arrays.is_ours() and format != "transposed":
-                return stored
-            return StoredMatrix(texts.oriented(stored.H, format))
+            return arrays.read(variable)
         if isinstance(arrays, npz.Archive) and arrays.sparse_layout():
             raise LdpcError(qc.NOT_SPARSE)
         array = arrays.open(arrays.choose(variable))
     if not is_base:
-        return StoredMatrix(texts.oriented(npy.matrix_of(array), format))
+        return StoredMatrix(npy.matrix_of(array))
     matrix_shape(array.shape)
     check_entries("the base matrix", array.size)
     table = TextTable(Lines.of_array(array.load()))

@@ -1,4 +1,4 @@
-"""Lists of columns: a line for each check, with those of its ones, perhaps under the sizes."""
+"""Lists of ones: a line for each check, perhaps under the sizes, or a line for each bit."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,23 +12,25 @@ _CHOICES = (
 )
 
 
-def read(lines: Lines, first_column: int, columns: int | None = None) -> Matrix:
-    """The matrix whose columns are counted from `first_column`. From 1, zeros are padding."""
-    values = lines.integers()
-    lines.refuse(values < 0, "is negative, so it is no column.")
-    owners = lines.owners()
-    if first_column == 1:
-        name = "sized-rows-0" if columns else "rows-0"
+def read(
+    lines: Lines, first: int, columns: int | None = None, *, by_column: bool = False
+) -> Matrix:
+    """The matrix whose lists count from `first`. From 1, zeros are padding."""
+    values, listed = lines.integers(), "row" if by_column else "column"
+    lines.refuse(values < 0, f"is negative, so it is no {listed}.")
+    if first == 1:
+        name = "columns-0" if by_column else "sized-rows-0" if columns else "rows-0"
         lines.refuse(
             _inner_zeros(lines),
-            "stands before a column, so it is no padding. If columns are counted from 0, "
+            f"stands before a {listed}, so it is no padding. If {listed}s are counted from 0, "
             f"use format='{name}' (--format {name}).",
         )
-    used = np.flatnonzero(values >= first_column)
-    shape = (len(lines), columns or int(values.max()) + 1 - first_column)
-    return from_positions(
-        shape, owners[used], values[used] - first_column, lambda at: lines.line_of(used[at])
-    )
+    used = np.flatnonzero(values >= first)
+    m, n = len(lines), columns or int(values.max()) + 1 - first
+    places = (lines.owners()[used], values[used] - first)
+    rows, across = places[::-1] if by_column else places
+    shape = (n, m) if by_column else (m, n)
+    return from_positions(shape, rows, across, lambda at: lines.line_of(used[at]))
 
 
 def _inner_zeros(lines: Lines) -> NDArray[np.bool_]:

@@ -1,6 +1,5 @@
 """Which format a text has. Each reader says whether it accounts for all of it, and one must."""
 
-import warnings
 from collections.abc import Callable
 from contextlib import suppress
 
@@ -8,7 +7,7 @@ from scipy import sparse
 
 from ldpckit.errors import LdpcError
 from ldpckit.formats.limits import TooLargeError
-from ldpckit.formats.matrices import alist, coordinates, dense, mtx, octave, qc, rows
+from ldpckit.formats.matrices import alist, coordinates, dense, mtx, octave, qc, rows, sparse_json
 from ldpckit.formats.stored import Matrix, StoredMatrix
 from ldpckit.formats.text.displays import sparse_entries
 from ldpckit.formats.text.lines import Lines
@@ -25,6 +24,8 @@ _READERS: dict[str, Callable[[TextTable], Matrix]] = {
     "csv": lambda table: dense.read(table.with_runs()),
     "rows": lambda table: rows.read(table.lines, 1),
     "rows-0": lambda table: rows.read(table.lines, 0),
+    "columns": lambda table: rows.read(table.lines, 1, by_column=True),
+    "columns-0": lambda table: rows.read(table.lines, 0, by_column=True),
     "sized-rows": lambda table: rows.read_sized(table.lines, 1),
     "sized-rows-0": lambda table: rows.read_sized(table.lines, 0),
     "coordinates": lambda table: coordinates.read(table.by_place() or table.lines, 1),
@@ -44,27 +45,28 @@ _MEANINGS = {
 def read(
     text: str, format: str | None, lifting: int | None, variable: str | None, rank: Rank | None
 ) -> StoredMatrix:
-    """The matrix in a text."""
+    """The matrix in a text, as it stands."""
     if (banner := mtx.banner(text)) is not None and format in (None, "mtx", "transposed"):
         if lifting is not None or variable is not None:
             raise LdpcError("this is Matrix Market, which takes neither lifting nor variable.")
-        H = mtx.read(Tokeniser(circulants=True).read(text), banner)
-        return StoredMatrix(oriented(H, format or "mtx"))
+        return StoredMatrix(mtx.read(Tokeniser(circulants=True).read(text), banner))
     if not isinstance(table := _content(text, variable), TextTable):
         if lifting is not None:
             raise LdpcError(qc.NOT_SPARSE)
-        return StoredMatrix(oriented(table, format))
+        if format in ("columns", "columns-0"):
+            raise LdpcError(f"this text names its rows and columns, so it can't be {format}.")
+        return StoredMatrix(table)
     if format is None and qc.MARK in text[-4096:]:
-        format = "qc"
+        return qc.read(table, "qc", lifting)._replace(is_ours=True)
     if lifting is not None or format in qc.FORMATS:
         return qc.read(table, format, lifting)
     if format in _READERS:
         return StoredMatrix(_READERS[format](table))
     if named := table.by_place():
-        return StoredMatrix(oriented(coordinates.read_if_certain(named), format))
+        return StoredMatrix(coordinates.read_if_certain(named))
     table = table.with_runs()
     if format == "transposed" or dense.is_bits(table):
-        return StoredMatrix(oriented(dense.read(table), format))
+        return StoredMatrix(dense.read(table))
     return _recognise(table, alist.COLUMNS_FIRST in text[-4096:], rank)
 
 
@@ -73,6 +75,8 @@ def _content(text: str, variable: str | None) -> "TextTable | Matrix":
     if octave.resembles(text):
         found = octave.read(text, variable)
         return TextTable(found) if isinstance(found, Lines) else found
+    if (described := sparse_json.find(text, variable)) is not None:
+        return sparse_json.read(described)
     if variable is None and (entries := sparse_entries(with_plain_line_ends(text))):
         lines = Tokeniser().read(entries.text)
         lines.require_length(3, "but an entry has a row, a column and a value.")
@@ -90,7 +94,9 @@ def _recognise(table: TextTable, columns_first: bool, rank: Rank | None) -> Stor
         except LdpcError as error:
             failures["alist"] = error
         else:  # An alist states its own degrees, so nothing else passes for one.
-            return StoredMatrix(H if columns_first else _oriented_alist(H, rank))
+            return StoredMatrix(
+                H if columns_first else _oriented_alist(H, rank), is_ours=columns_first
+            )
     readers: dict[str, tuple[bool, Callable[[], StoredMatrix]]] = {
         "qc": (qc.has_header(lines), lambda: qc.read(table, None, None)),
         "sized-rows": (rows.has_sizes(lines), lambda: StoredMatrix(rows.read_sized(lines, None))),
@@ -121,10 +127,8 @@ def _recognise(table: TextTable, columns_first: bool, rank: Rank | None) -> Stor
             f"this could be {', or '.join(_MEANINGS[name] for name in names)}. Say which with "
             f"format= (--format): {' or '.join(_option(name, lines) for name in names)}."
         )
-    for name, stored in readings.items():
-        return (
-            StoredMatrix(oriented(stored.H, None)) if name in ("dense", "coordinates") else stored
-        )
+    if readings:
+        return readings[names[0]]._replace(format=names[0])
     raise _likeliest(failures, lines)
 
 
@@ -149,19 +153,6 @@ def _likeliest(failures: dict[str, LdpcError], lines: Lines) -> LdpcError:
     order += ["dense"] if is_even else []
     order += ["sized-rows", "alist", "qc", "dense", "coordinates", "rows"]
     return next(failures[name] for name in order if name in failures)
-
-
-def oriented(H: Matrix, format: str | None) -> Matrix:
-    """H or, on request, its transpose. With no format given, one that seems to need it warns."""
-    m, n = H.shape
-    if format is None and m > n:
-        warnings.warn(
-            f"this matrix has more checks than bits: {m:,} rows and {n:,} columns. If it was saved "
-            "transposed, use format='transposed' (--format transposed). If it is right, name its "
-            "format, such as 'dense' or 'npy'.",
-            stacklevel=2,
-        )
-    return sparse.csr_array(H.T) if format == "transposed" else H
 
 
 def _oriented_alist(H: Matrix, rank: Rank | None) -> Matrix:

@@ -1,14 +1,21 @@
 """Excel's .xlsx, through openpyxl: one sheet, as the CSV that it would be saved as."""
 
 import io
+import re
 import warnings
 import zipfile
+from functools import partial
+from itertools import repeat
 from typing import Any
 
 from ldpckit.errors import LdpcError, unknown
 from ldpckit.formats.arrays.npz import Member, open_zip
 from ldpckit.formats.binary import PIECE, damage_reported, optional_library
 from ldpckit.formats.limits import check_array_bytes, check_size, check_values
+
+_FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[\s/>]")
+_NUMBERS = re.compile(r"[-+−.&∞\s,;|\"\[\]]*+\d[-+−.&∞\deE\s,;|\"\[\]]*")
+_SEPARATOR = re.compile(r"[,;|]|[\d.∞]\s+[-−]?[\d.∞]")
 
 
 def resembles(data: bytes) -> bool:
@@ -22,15 +29,17 @@ def as_text(data: bytes, variable: str | None) -> str:
     unpacked = _unpacked(data)
     with damage_reported(".xlsx file"), warnings.catch_warnings():
         warnings.simplefilter("ignore")  # Of styles and extensions that it doesn't know.
-        book = openpyxl.load_workbook(unpacked, read_only=True, data_only=True, keep_links=False)
-        sheets = {sheet.title: sheet for sheet in book.worksheets}
+        open_book = partial(openpyxl.load_workbook, unpacked, read_only=True, keep_links=False)
+        sheets = {sheet.title: sheet for sheet in open_book(data_only=True).worksheets}
+        # openpyxl gives either the formulas or their stored values.
+        formulas = open_book() if _FORMULA.search(unpacked.getbuffer()) else sheets
         if variable not in (None, *sheets):
             raise unknown("sheet", variable, sheets)
         if variable is not None or "H" in sheets:
-            return _text(sheets[variable or "H"])
+            return _text(sheets[variable or "H"], formulas[variable or "H"])
         found: dict[str, str] = {}
         for name, sheet in sheets.items():
-            if (text := _text(sheet)).strip():
+            if (text := _text(sheet, formulas[name])).strip():
                 found[name] = text
             if len(found) > 1:
                 raise LdpcError(
@@ -54,14 +63,33 @@ def _unpacked(data: bytes) -> io.BytesIO:
     return unpacked
 
 
-def _text(sheet: Any) -> str:
+def _text(sheet: Any, formulas: Any) -> str:
     sheet.reset_dimensions()  # What the file claims may be too little, or far too much.
+    formulas.reset_dimensions()
     lines: list[str] = []
-    cells = 0
-    for row in sheet.iter_rows(values_only=True):
+    cells, has_columns, crowded = 0, False, None
+    for row, typed in zip(
+        sheet.rows, repeat(()) if formulas is sheet else formulas.rows, strict=False
+    ):
         cells += len(row)
         check_size(len(lines) + 1, 1)
         check_values(cells)
-        values = ("" if value is None else " ".join(str(value).split()) for value in row)
+        for cell, source in zip(row, typed, strict=False):
+            # A formula whose result is an empty text has the type "str".
+            if source.data_type == "f" and cell.value is None and cell.data_type != "str":
+                raise LdpcError(
+                    f"cell {source.coordinate} has a formula, but no stored value. Open the file "
+                    "in Excel or LibreOffice and save it, or paste the values."
+                )
+        values = ["" if cell.value is None else " ".join(str(cell.value).split()) for cell in row]
+        numbers = [at for at, value in enumerate(values) if _NUMBERS.fullmatch(value)]
+        # A whole row in each cell of one column is a pasted text, and reads as that.
+        has_columns = has_columns or len(numbers) > 1
+        crowded = crowded or next(
+            (row[at] for at in numbers if _SEPARATOR.search(values[at])), None
+        )
+        wrong = next((cell for cell in row if cell.data_type == "e"), has_columns and crowded)
+        if wrong:
+            raise LdpcError(f"cell {wrong.coordinate} holds {wrong.value!r:.40}, not one number.")
         lines.append(",".join(values).rstrip(","))
     return "\n".join(lines)

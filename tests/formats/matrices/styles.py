@@ -4,6 +4,7 @@ import gzip
 import io
 import json
 import sys
+import zipfile
 
 import numpy as np
 import scipy.io
@@ -97,6 +98,27 @@ def workbook(**sheets):
     return saved(book.save)
 
 
+def with_xml_changed(content, change):
+    """A workbook, with `change` made to the text of each of its parts."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(file, "w") as new:
+        for name in old.namelist():
+            new.writestr(name, change(old.read(name).decode()))
+    return file.getvalue()
+
+
+def scipy_json(H, layout, *keys):
+    matrix = sparse.coo_array(H).asformat(layout)
+    lists = {key: getattr(matrix, key).tolist() for key in keys}
+    return json.dumps({"format": layout, "shape": H.shape, **lists})
+
+
+def julia_json(H):
+    matrix = sparse.csc_array(H)
+    lists = {"colptr": matrix.indptr.tolist(), "rowval": matrix.indices.tolist()}
+    return json.dumps({"format": "mine", "n_rows": len(H), "n_columns": H.shape[1], **lists})
+
+
 def mat73(fill):
     """A file laid out as MATLAB's `save -v7.3`, whose root `fill` is given."""
     import h5py
@@ -137,6 +159,10 @@ CERTAIN = {
     "json with more": lambda H: json.dumps(
         {"see": "a//b [1]", "G": [[1, 0], [0, 1]], "H": H.tolist(), "n": 7, "ok": True}, indent=1
     ),
+    "json of csr": lambda H: scipy_json(H, "csr", "indptr", "indices", "data"),
+    "json of csc": lambda H: f'{{"H": {scipy_json(H, "csc", "indptr", "indices")}, "k": 4}}',
+    "json of coo": lambda H: scipy_json(H, "coo", "row", "col", "data"),
+    "json of colptr": julia_json,
     "print": lambda H: printed(str, H),
     "print of floats": lambda H: printed(str, H.astype(float)),
     "repr": lambda H: printed(repr, H.astype(np.uint8)),
