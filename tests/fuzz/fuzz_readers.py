@@ -2,11 +2,14 @@
 
 python -m tests.fuzz.fuzz_readers matrices CORPUS -max_total_time=180
 python -m tests.fuzz.fuzz_readers frames CORPUS -max_total_time=180
+python -m tests.fuzz.fuzz_readers hdf5 CORPUS -max_total_time=180
+python -m tests.fuzz.fuzz_readers xlsx CORPUS -max_total_time=180
 
 CORPUS is a scratch folder, which is seeded with the tests' own samples. An input's first byte
-picks the options, and the rest is the file.
+picks the options, and the rest is the file or, for the last two, what goes into a valid one.
 """
 
+import random
 import sys
 import tempfile
 import warnings
@@ -26,6 +29,7 @@ with atheris.instrument_imports(include=["ldpckit"]):
 from tests.formats.frames import test_frames
 from tests.formats.matrices import styles, test_matrices, test_qc
 from tests.formats.text import test_text
+from tests.fuzz import containers
 
 MATRIX_OPTIONS = [{}] * 12 + [{"lifting": 7}, {"lifting": 7, "format": "qc-1"}, {"variable": "H"}]
 MATRIX_OPTIONS += [{"format": format} for format in matrices.READ_FORMATS]
@@ -38,6 +42,7 @@ def read_matrix(path, choice):
     H.check_format(full_check=True)
     assert H.has_canonical_format
     assert (H.data == 1).all()
+    return H
 
 
 def read_frames(path, choice):
@@ -77,11 +82,18 @@ def frame_seeds():
     ]
 
 
+def random_seeds():
+    return [random.Random(seed).randbytes(100) for seed in range(200)]
+
+
 def main():
     program, target, corpus, *flags = sys.argv
-    read, seeds = {"matrices": (read_matrix, matrix_seeds), "frames": (read_frames, frame_seeds)}[
-        target
-    ]
+    read, seeds, build = {
+        "matrices": (read_matrix, matrix_seeds, None),
+        "frames": (read_frames, frame_seeds, None),
+        "hdf5": (read_matrix, random_seeds, containers.hdf5),
+        "xlsx": (read_matrix, random_seeds, containers.xlsx),
+    }[target]
     Path(corpus).mkdir(exist_ok=True)
     for number, seed in enumerate(seeds()):
         Path(corpus, f"seed{number}").write_bytes(seed)
@@ -92,12 +104,16 @@ def main():
     with tempfile.NamedTemporaryFile() as file:
 
         def try_input(data):
+            choice, content, expected = data[0] if data else 0, data[1:], None
+            if build:
+                choice, (content, expected) = 0, build(atheris.FuzzedDataProvider(data))
             file.seek(0)
-            file.write(data[1:])
+            file.write(content)
             file.truncate()
             file.flush()
             with suppress(LdpcError):
-                read(file.name, data[0] if data else 0)
+                H = read(file.name, choice)
+                assert expected is None or H.toarray().tolist() == expected.tolist()
 
         bounds = ["-timeout=10", "-malloc_limit_mb=256", f"-artifact_prefix={corpus}/finding-"]
         atheris.Setup([program, corpus, *bounds, *flags], try_input)
