@@ -36,6 +36,7 @@ class _OutOfTime(Exception):
     pass
 
 
+@progress.shown()
 def minimum_distance(code: Code, *, seconds: float = 10, seed: int = 0) -> Distance:
     """The fewest ones among the bits sent, for any message but 0, or an upper bound on it.
 

@@ -31,6 +31,7 @@ class Threshold(NamedTuple):
     method: str
 
 
+@progress.shown()
 def threshold(ensemble: Any, channel: str = "awgn", *, punctured: Any = ()) -> float:
     """Where BP on an ensemble starts to succeed, at infinite length: Eb/N0 in dB, or p.
 
@@ -110,7 +111,7 @@ def _bisect(evolution: Evolution, good: float, bad: float) -> float:
         warnings.warn(
             "BP converges so slowly here that some runs were cut short, as on a long coupled "
             "chain. The true threshold may be a little better than this one.",
-            stacklevel=4,
+            stacklevel=5,
         )
     return math.sqrt(good * bad)
 

@@ -39,6 +39,7 @@ class CycleCounts:
     """The cycles through each column of H."""
 
 
+@progress.shown()
 def count_cycles(code: Code, lengths: int = 3) -> CycleCounts:
     """Find the girth g, and count the cycles of lengths g, g + 2 and g + 4 through every node.
 

@@ -27,6 +27,7 @@ _LEAST_SEARCH = 2_000
 _STEPS_BETWEEN_REPORTS = 10_000_000
 
 
+@progress.shown()
 def peg(
     n: int,
     m: int,
@@ -84,7 +85,7 @@ def peg(
         CheckBalancer(H, seed).run(count_cycles(code, lengths=1).girth or 4)
         code = Code(H)
     if surplus := _describe_surplus(code, m):
-        warnings.warn(surplus, stacklevel=2)
+        warnings.warn(surplus, stacklevel=3)
     return code
 
 

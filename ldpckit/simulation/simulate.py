@@ -70,10 +70,11 @@ def simulate(
     >>> point.frames, point.frame_errors, round(point.fer_interval[1], 4)
     (1000, 0, 0.0037)
     """
-    simulation = Simulation(
-        code, algos, channels, options, min_errors=min_errors, max_frames=max_frames, seed=seed
-    )
-    return simulation.run(out=out, workers=workers, client=client, failures=failures)
+    with progress.shown():
+        simulation = Simulation(
+            code, algos, channels, options, min_errors=min_errors, max_frames=max_frames, seed=seed
+        )
+        return simulation.run(out=out, workers=workers, client=client, failures=failures)
 
 
 class Simulation:

@@ -7,6 +7,7 @@ from typing import Any, Literal, overload
 import numpy as np
 from numpy.typing import NDArray
 
+from ldpckit import progress
 from ldpckit.code.code import Code
 from ldpckit.code.concatenated import require_code
 from ldpckit.decoding.decoder import Decoder, recipe_for
@@ -46,6 +47,7 @@ def tune(
 def tune(
     code: Code, channel: Any, *, by_iteration: bool, **options: Any
 ) -> Floats | Reweighting: ...
+@progress.shown()
 def tune(
     code: Code,
     channel: Any,
@@ -95,7 +97,7 @@ def tune(
         warnings.warn(
             f"BP loses only {failures} of {sum(len(f.sent) for f in frames):,} frames on "
             f"{channel!r}, too few to fit to, so every weight stays 1. Pick a noisier channel.",
-            stacklevel=2,
+            stacklevel=3,
         )
         return Reweighting(ones) if by_iteration else ones
 

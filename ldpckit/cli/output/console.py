@@ -5,13 +5,10 @@ import io
 import json
 import math
 import sys
-import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from typing import Any
 
 from rich.console import Console
-from rich.progress import Progress, TaskID, TextColumn
 
 from ldpckit import progress
 from ldpckit.formats.text.printable import printable
@@ -19,7 +16,6 @@ from ldpckit.formats.text.printable import printable
 out = Console(markup=False, highlight=False, emoji=False)
 err = Console(markup=False, highlight=False, emoji=False, stderr=True)
 
-_QUIET_SECONDS = 0.5
 _STAND_INS = {
     "–": "-",
     "…": "...",
@@ -70,33 +66,6 @@ def _jsonable(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-@contextmanager
-def progress_bars() -> Iterator[None]:
+def progress_bars() -> AbstractContextManager[None]:
     """On a terminal, show a bar for whatever reports progress and isn't over at once."""
-    if not err.is_terminal:
-        yield
-        return
-    bars = Progress(
-        TextColumn("{task.description}", markup=False),
-        *Progress.get_default_columns()[1:],
-        console=err,
-        transient=True,
-        redirect_stdout=False,
-    )
-    tasks: dict[str, TaskID] = {}
-    start = time.monotonic()
-
-    def show(task: str, done: float, total: float | None) -> None:
-        if time.monotonic() - start < _QUIET_SECONDS:
-            return
-        if task not in tasks:
-            bars.start()
-            tasks[task] = bars.add_task(plain(task), total=total)
-        bars.update(tasks[task], completed=done, total=total)
-
-    try:
-        with progress.listening(show):
-            yield
-    finally:
-        if tasks:
-            bars.stop()
+    return progress.shown(err)

@@ -11,6 +11,7 @@ from rich.live import Live
 from rich.padding import Padding
 from rich.text import Text
 
+from ldpckit import progress
 from ldpckit.cli.output.columns import in_blocks
 from ldpckit.cli.output.console import err, plain
 from ldpckit.link.channel_names import channel_name, level_of
@@ -73,7 +74,7 @@ def live_table(share_done: ShareDone) -> Iterator[Callable[[list[Point]], None]]
     live = Live(console=err, auto_refresh=False, transient=True, redirect_stdout=False)
 
     def show(points: list[Point]) -> None:
-        if not err.is_terminal:
+        if not (err.is_terminal and progress.is_wanted()):
             return
         unfinished = [point for point in points if share_done(point) < 1]
         if len(points) + len({point.algo for point in points}) + 3 > err.height:
