@@ -53,7 +53,11 @@ def _bands(dataset: Any, height: int) -> Iterable[Any]:
     listed = array("q")
     dataset.id.chunk_iter(lambda it: listed.extend((it.size, *it.chunk_offset)))
     table = np.array(listed).reshape(-1, 1 + len(shape))
-    check_array_bytes(int(table[:, 0].max(initial=0)))
+    if not filters and (table[:, 0] != size).any():
+        raise ValueError(f"a chunk doesn't have {size:,} bytes")
+    # h5py's own buffer may be shorter than what HDF5 writes into it.
+    check_array_bytes(longest := int(table[:, 0].max(initial=size)))
+    buffer = np.empty(longest, np.uint8)
     corners = table[np.argsort(table[:, 1], kind="stable"), 1:]
     tops = corners[:, 0].copy()
     for top in range(0, shape[0], height):
@@ -65,8 +69,8 @@ def _bands(dataset: Any, height: int) -> Iterable[Any]:
             band[...] = fill
         first, last = np.searchsorted(tops, [top - chunk[0] + 1, top + len(band)])
         for corner in map(tuple, corners[first:last].tolist()):
-            skipped, data = dataset.id.read_direct_chunk(corner)
-            data = _decoded(skipped, data, filters, size, dtype.itemsize)
+            skipped, data = dataset.id.read_direct_chunk(corner, out=buffer)
+            data = _decoded(skipped, bytes(data), filters, size, dtype.itemsize)
             values = np.frombuffer(data, dtype).reshape(chunk)[max(0, top - corner[0]) :]
             starts = (max(0, corner[0] - top), *corner[1:])
             target = band[

@@ -58,6 +58,8 @@ WHOLE = HAMMING.T.astype("u1").tobytes()
         ({"compression": "gzip"}, zlib.compress(WHOLE)[:-2], "cut short"),
         ({"compression": "gzip"}, zlib.compress(WHOLE + b"\0"), "has 22 bytes, not 21"),
         ({"shuffle": True}, WHOLE[:5], "has 5 bytes, not 21"),
+        ({}, WHOLE[:5], "doesn't have 21 bytes"),
+        ({}, WHOLE * 9, "doesn't have 21 bytes"),
         ({"compression": "lzf"}, WHOLE, "as MATLAB does it"),
     ],
 )
