@@ -14,7 +14,7 @@ from ldpckit.kernels._columns cimport ColumnRuns
 from ldpckit.kernels.arrays cimport frames_of, is_plain, new_entries, new_rows
 from ldpckit.kernels.columns cimport packed_size
 from ldpckit.kernels.job cimport (
-    LOOK_AHEAD, PLACE_UNIT, Job, Loops, Program, Pulse, Step, Steps, Table, Tables
+    LOOK_AHEAD, PLACE_UNIT, Job, Loops, Program, SignalPoll, Step, Steps, Table, Tables
 )
 
 cnp.import_array()
@@ -222,9 +222,9 @@ cdef class Plan:
         outcome.packed = new_rows(like, packed_size(columns), cnp.NPY_UINT8)
         outcome.iterations = new_entries(like, cnp.NPY_INT32)
         outcome.converged = new_entries(like, cnp.NPY_BOOL)
-        cdef Batch batch = Batch.__new__(Batch)
-        cdef Job* job = &batch.job
-        batch.plan, batch.job = self, self.job
+        cdef Call call = Call.__new__(Call)
+        cdef Job* job = &call.job
+        call.plan, call.job = self, self.job
         job.frames = frames
         job.llr = <char*>cnp.PyArray_DATA(llr)
         job.llr_stride = <Py_ssize_t>length * cnp.PyArray_ITEMSIZE(llr) if rows > 1 else 0
@@ -243,9 +243,9 @@ cdef class Plan:
             job.soft = <float*>cnp.PyArray_DATA(outcome.soft)
 
         if threads > 1:
-            run_together(batch.work, threads, batch.stop)
+            run_together(call.work, threads, call.stop)
         elif frames:
-            batch.work()
+            call.work()
         if job.saw_nan:
             raise NanInInput
         outcome.all_converged = True
@@ -255,7 +255,7 @@ cdef class Plan:
 
 
 @cython.final
-cdef class Batch:
+cdef class Call:
     """The frames of one call. Each thread that calls `work` takes frames until none are left."""
 
     cdef Plan plan
@@ -266,7 +266,7 @@ cdef class Batch:
         self.job.stopped = 1
 
     cpdef work(self):
-        cdef Pulse pulse = Pulse(handle_signals, <void*>self, 0)
+        cdef SignalPoll poll = SignalPoll(handle_signals, <void*>self, 0)
         cdef Loops* loops = self.plan.loops
         cdef Py_ssize_t size = loops.workspace_size(&self.job)
         cdef cnp.ndarray workspace
@@ -278,7 +278,7 @@ cdef class Batch:
             workspace = np.zeros(size, np.uint8)
         cdef char* room = <char*>cnp.PyArray_DATA(workspace)
         with nogil:
-            loops.run(&self.job, room, &pulse)
+            loops.run(&self.job, room, &poll)
         self.plan.workspaces.append(workspace)
         if self.interruption is not None:
             raise self.interruption
@@ -288,8 +288,8 @@ cdef void handle_signals(void* owner) noexcept with gil:
     try:
         PyErr_CheckSignals()
     except BaseException as interruption:
-        (<Batch>owner).interruption = interruption
-        (<Batch>owner).job.stopped = 1
+        (<Call>owner).interruption = interruption
+        (<Call>owner).job.stopped = 1
 
 
 def assign_stages(

@@ -114,9 +114,9 @@ cdef struct Job:
     int saw_nan
 
 
-cdef struct Pulse:
+cdef struct SignalPoll:
     # Called now and then; it may stop the job.
-    void (*beat)(void* owner) noexcept nogil
+    void (*handle)(void* owner) noexcept nogil
     void* owner
     int64_t work
 
@@ -124,4 +124,4 @@ cdef struct Pulse:
 cdef struct Loops:
     int lanes
     size_t (*workspace_size)(const Job* job) noexcept nogil
-    void (*run)(Job* job, char* workspace, Pulse* pulse) noexcept nogil
+    void (*run)(Job* job, char* workspace, SignalPoll* poll) noexcept nogil

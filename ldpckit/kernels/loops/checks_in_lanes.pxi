@@ -159,7 +159,7 @@ cdef void begin_frame(Frame* frame, Job* job, int64_t number) noexcept nogil:
     frame.sweep.keep = splat(0)
 
 
-cdef void decode_frame(Frame* frame, Job* job, int64_t number, Pulse* pulse) noexcept nogil:
+cdef void decode_frame(Frame* frame, Job* job, int64_t number, SignalPoll* poll) noexcept nogil:
     cdef int j, iterations = 0, columns = job.graph.columns
     cdef const value* beliefs = frame.row
     cdef uint8_t* bits = bits_row(job, number, frame.spare)
@@ -168,7 +168,7 @@ cdef void decode_frame(Frame* frame, Job* job, int64_t number, Pulse* pulse) noe
     cdef bint last, met, converged = False
     if job.summing:
         memset(soft, 0, columns * sizeof(float))
-    while may_go_on(job, pulse):
+    while may_go_on(job, poll):
         if job.max_iter:
             if iterations == 0 or frame.sweep.adjusting:
                 open_rows(frame, job.tables, number, iterations)
@@ -197,9 +197,9 @@ cdef void decode_frame(Frame* frame, Job* job, int64_t number, Pulse* pulse) noe
     hand_in_bits(job, number, bits)
 
 
-cdef void decode_checks_in_lanes(Frame* frame, Job* job, Pulse* pulse) noexcept nogil:
+cdef void decode_checks_in_lanes(Frame* frame, Job* job, SignalPoll* poll) noexcept nogil:
     cdef int64_t number = claim(&job.next_frame, 1)
     while number < job.frames and not peek(&job.stopped):
         begin_frame(frame, job, number)
-        decode_frame(frame, job, number, pulse)
+        decode_frame(frame, job, number, poll)
         number = claim(&job.next_frame, 1)

@@ -14,17 +14,17 @@ cdef size_t workspace_size(const Job* job) noexcept nogil:
     return arena.used + ALIGNMENT
 
 
-cdef void run(Job* job, char* workspace, Pulse* pulse) noexcept nogil:
+cdef void run(Job* job, char* workspace, SignalPoll* poll) noexcept nogil:
     cdef Arena arena = Arena(workspace + (-<size_t>workspace) % ALIGNMENT, 0)
     cdef Frame frame
     cdef Lanes lanes
     cdef unsigned mode = flush_subnormals()
     if job.program:
         carve_frame(&frame, &arena, job)
-        decode_checks_in_lanes(&frame, job, pulse)
+        decode_checks_in_lanes(&frame, job, poll)
     else:
         carve_lanes(&lanes, &arena, job)
-        decode_frames_in_lanes(&lanes, job, pulse)
+        decode_frames_in_lanes(&lanes, job, poll)
     restore_subnormals(mode)
 
 

@@ -5,7 +5,7 @@ cdef enum:
     COLUMNS_IN_CACHE = 128
 
 
-cdef struct Place:
+cdef struct LaneRows:
     # Where the lanes are in a table that goes by iteration.
     vec shared  # their factors, if all the entries are the same
     int32_t round[MOST_LANES]
@@ -13,7 +13,7 @@ cdef struct Place:
 
 cdef struct Lanes:
     Sweep sweep
-    Place places[4]
+    LaneRows table_rows[4]
     vec* weights  # ρ for each check, if each frame has its own
     float* spare  # a row, or one for each lane where beliefs go out
     value* rows  # new frames on their way into the lanes
@@ -106,34 +106,34 @@ cdef void refill(Lanes* lanes, Job* job) noexcept nogil:
 
 
 cdef void open_table(
-    Factors* factors, const Table* table, Place* place, const Lanes* lanes, int back
+    Factors* factors, const Table* table, LaneRows* rows, const Lanes* lanes, int back
 ) noexcept nogil:
     """Make ready to read each lane's row: that of its frame's iteration, or of the one `back`."""
     cdef int lane, row, first = table.rounds - 1, last = 0
-    factors[0] = Factors(<const value*>table.values, table.entry_step, SCALARS, 1, &place.round[0])
+    factors[0] = Factors(<const value*>table.values, table.entry_step, SCALARS, 1, &rows.round[0])
     if table.frame_step:
         factors.values, factors.step, factors.spread = <value*>lanes.weights, LANES, VECTORS
         return
     if table.rounds > 1:
         for lane in range(LANES):
             row = <int>max(0, min(lanes.clock - lanes.started[lane] - back, table.rounds - 1))
-            first, last, place.round[lane] = min(first, row), max(last, row), row
+            first, last, rows.round[lane] = min(first, row), max(last, row), row
         # A look-up costs less, the fewer rows it spans.
         for lane in range(LANES):
-            place.round[lane] -= first
+            rows.round[lane] -= first
         factors.values += first
         factors.rounds = last - first + 1
         factors.spread = ROUNDS if last > first else SCALARS
     if not table.entry_step:
-        place.shared = factor(factors, 0, ADJUSTING)
-        factors.values, factors.spread = <value*>&place.shared, VECTORS
+        rows.shared = factor(factors, 0, ADJUSTING)
+        factors.values, factors.spread = <value*>&rows.shared, VECTORS
 
 
 cdef void open_tables(Lanes* lanes, const Tables* tables) noexcept nogil:
-    open_table(&lanes.sweep.weights, &tables.weights, lanes.places, lanes, 0)
-    open_table(&lanes.sweep.earlier_weights, &tables.weights, lanes.places + 1, lanes, 1)
-    open_table(&lanes.sweep.gains, &tables.gains, lanes.places + 2, lanes, 0)
-    open_table(&lanes.sweep.damping, &tables.damping, lanes.places + 3, lanes, 0)
+    open_table(&lanes.sweep.weights, &tables.weights, lanes.table_rows, lanes, 0)
+    open_table(&lanes.sweep.earlier_weights, &tables.weights, lanes.table_rows + 1, lanes, 1)
+    open_table(&lanes.sweep.gains, &tables.gains, lanes.table_rows + 2, lanes, 0)
+    open_table(&lanes.sweep.damping, &tables.damping, lanes.table_rows + 3, lanes, 0)
 
 
 cdef void iterate_lanes(Lanes* lanes, const Job* job) noexcept nogil:
@@ -261,14 +261,14 @@ cdef void retire(Lanes* lanes, const Job* job, lane_set ended, lane_set converge
         job.converged[frame] = converged >> lane & 1
 
 
-cdef void decode_frames_in_lanes(Lanes* lanes, Job* job, Pulse* pulse) noexcept nogil:
+cdef void decode_frames_in_lanes(Lanes* lanes, Job* job, SignalPoll* poll) noexcept nogil:
     cdef lane_set ended, converged
     lanes.busy = 0
     lanes.clock = 0
     memset(lanes.started, 0, sizeof(lanes.started))
     lanes.deadline = job.max_iter
     refill(lanes, job)
-    while lanes.busy and may_go_on(job, pulse):
+    while lanes.busy and may_go_on(job, poll):
         if job.max_iter:
             iterate_lanes(lanes, job)
         ended = out_of_iterations(lanes, job)

@@ -4,14 +4,14 @@ from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t
 from libc.string cimport memcpy, memset
 
 from ldpckit.kernels.job cimport (
-    LOOK_AHEAD, PLACE_UNIT, Graph, Job, Loops, Program, Pulse, Step, Steps, Table, Tables
+    LOOK_AHEAD, PLACE_UNIT, Graph, Job, Loops, Program, SignalPoll, Step, Steps, Table, Tables
 )
 from ldpckit.kernels.loops.arithmetic cimport *
 
 cdef enum:
     SCRATCH_PER_EDGE = 5  # Ψ, and four for the check rule
     ALIGNMENT = 64
-    WORK_PER_BEAT = 1 << 22  # edges, which take some tens of milliseconds
+    WORK_PER_POLL = 1 << 22  # edges, which take some tens of milliseconds
 
 
 cdef enum Spread:
@@ -94,10 +94,10 @@ cdef void carve_sweep(Sweep* sweep, Arena* arena, const Job* job, int checks) no
     sweep.scratch = carve_vectors(arena, <size_t>SCRATCH_PER_EDGE * job.graph.largest_degree)
 
 
-cdef inline bint may_go_on(Job* job, Pulse* pulse) noexcept nogil:
+cdef inline bint may_go_on(Job* job, SignalPoll* poll) noexcept nogil:
     """Asked once an iteration."""
-    pulse.work += <int64_t>job.graph.start[job.graph.checks] + job.graph.columns + job.graph.checks
-    if pulse.work > WORK_PER_BEAT:
-        pulse.work = 0
-        pulse.beat(pulse.owner)
+    poll.work += <int64_t>job.graph.start[job.graph.checks] + job.graph.columns + job.graph.checks
+    if poll.work > WORK_PER_POLL:
+        poll.work = 0
+        poll.handle(poll.owner)
     return not peek(&job.stopped)

@@ -37,7 +37,7 @@ def bundle(block: Indices, degree: Indices, place: Indices | None, lanes: int) -
     """Bundle the items in the order of their blocks.
 
     An item keeps its `place` in its block, which turns a circulant into a rotation of the lanes.
-    Without places the items of a kind close ranks.
+    Without places the items of a kind fill the lanes without gaps.
     """
     kind = numbered(block, degree)
     place = ranks(kind) if place is None else place

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ldpckit.kernels.programs.bundles import Indices, ranks
 
-Table = NDArray[np.int32]
+Int32s = NDArray[np.int32]
 
 # In cycles, roughly.
 _MERGE, _GATHERED_LANE, _COPY = 3.0, 0.8, 1.4
@@ -22,11 +22,11 @@ _NONE = np.empty(0, np.intp)
 class Steps(NamedTuple):
     """A step makes its moves, and then visits some bundles or works out some sums."""
 
-    first: Table  # for each step and one more: its first merge, gather, copy, bundle and sum
-    merges: Table  # target, source of the low lanes, source of the high ones, first high lane
-    gathers: Table  # target, and each lane's source
-    copies: Table  # target and source of one value
-    source: Table  # where each operand of the bundles is loaded from
+    first: Int32s  # for each step and one more: its first merge, gather, copy, bundle and sum
+    merges: Int32s  # target, source of the low lanes, source of the high ones, first high lane
+    gathers: Int32s  # target, and each lane's source
+    copies: Int32s  # target and source of one value
+    source: Int32s  # where each operand of the bundles is loaded from
 
     @property
     def cycles(self) -> float:
@@ -35,7 +35,7 @@ class Steps(NamedTuple):
         return _MERGE * len(self.merges) + moved
 
 
-class Mover:
+class LaneMoves:
     """Collects the moves of some steps. A vector's lanes that nobody asks for may get anything."""
 
     def __init__(self, lanes: int, spare: int) -> None:
@@ -43,12 +43,12 @@ class Mover:
         self._spare = self.end = spare  # the cells from here on may hold a step's operands
         self._moves: list[tuple[Indices, Indices, Indices]] = [(_NONE, _NONE, _NONE)]
 
-    def move(self, step: Indices | int, target: Indices, source: Indices) -> "Mover":
+    def move(self, step: Indices | int, target: Indices, source: Indices) -> "LaneMoves":
         """Have these cells copied, each at the start of its step."""
         self._moves.append((np.broadcast_to(step, target.shape), target, source))
         return self
 
-    def read(self, step: Indices, slot: Indices, source: Indices) -> Table:
+    def read(self, step: Indices, slot: Indices, source: Indices) -> Int32s:
         """Where to load each operand from, in its `step`, for each `slot` to hold its `source`."""
         operand, lane = np.divmod(slot, self._lanes)
         cell = np.empty(len(step), np.intp)

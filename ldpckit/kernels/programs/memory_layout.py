@@ -13,10 +13,10 @@ from ldpckit.code.structure import Structure
 from ldpckit.kernels.graph import Graph
 from ldpckit.kernels.programs.bundles import Bundles, Indices, bundle, numbered, ranks
 
-_FOR_GOOD = np.iinfo(np.intp).max
+_NEVER_FREED = np.iinfo(np.intp).max
 
 
-class Cells:
+class CellAllocator:
     """Hands out cells in whole vectors. The first vector stays free, for loads that start early."""
 
     def __init__(self, lanes: int) -> None:
@@ -42,7 +42,7 @@ class Cells:
             while now < written[strip]:
                 free += free_after.pop(now, [])
                 now += 1
-            is_kept = last_read[strip] == _FOR_GOOD
+            is_kept = last_read[strip] == _NEVER_FREED
             first[strip] = cell = free.pop() if free and not is_kept else self.take(size)
             free_after[int(last_read[strip])].append(cell)
         return first
@@ -59,8 +59,8 @@ class Sums(NamedTuple):
     slot: Indices  # its slot among the operands
 
 
-class Layout(NamedTuple):
-    """Cells, for each edge or column of H unless it says otherwise."""
+class MemoryLayout(NamedTuple):
+    """CellAllocator, for each edge or column of H unless it says otherwise."""
 
     source: Indices  # of the belief that an edge's visit reads
     target: Indices  # for each operand: where a visit puts a belief or, under flooding, its message
@@ -71,8 +71,8 @@ class Layout(NamedTuple):
 
 
 def flooding_layout(
-    graph: Graph, checks: Bundles, slot: Indices, structure: Structure | None, cells: Cells
-) -> Layout:
+    graph: Graph, checks: Bundles, slot: Indices, structure: Structure | None, cells: CellAllocator
+) -> MemoryLayout:
     """Visits write only messages, and every belief is a sum that starts from L."""
     lanes, column = cells.lanes, np.arange(graph.columns)
     strip, chunk, vectors = _strips_of_operands(checks)
@@ -91,7 +91,7 @@ def flooding_layout(
         np.arange(graph.edges),
         columns.edge_slot(graph.column, ranks(graph.column)),
     )
-    return Layout(home[graph.column], target, _cells_of(slot, target, lanes), home, sums, 0)
+    return MemoryLayout(home[graph.column], target, _cells_of(slot, target, lanes), home, sums, 0)
 
 
 def layered_layout(
@@ -100,8 +100,8 @@ def layered_layout(
     slot: Indices,
     stage: Indices,
     structure: Structure | None,
-    cells: Cells,
-) -> Layout:
+    cells: CellAllocator,
+) -> MemoryLayout:
     """A belief moves on with each stage that meets it. `stage` is that of each check.
 
     It lies where the visit put it or, if several checks of the stage have it, where their sum does.
@@ -134,7 +134,7 @@ def layered_layout(
         written = np.empty(len(vectors), np.intp)
         written[strip] = np.concatenate([stage[checks.leader][checks.of_operands], sum_stage])
         last_read = written.copy()
-        read = np.where(is_last, _FOR_GOOD, np.roll(when, -1))
+        read = np.where(is_last, _NEVER_FREED, np.roll(when, -1))
         np.maximum.at(last_read, strip[outlet // lanes], read)
         first = cells.share_strips(structure.z, written, last_read)
     target = first[strip] + chunk * lanes
@@ -155,7 +155,9 @@ def layered_layout(
         columns.edge_slot(item, ranks(item)),
     )
     messages = cells.take(operands * lanes)
-    return Layout(cell[before[meeting]], target[:operands], messages + slot, home, sums, messages)
+    return MemoryLayout(
+        cell[before[meeting]], target[:operands], messages + slot, home, sums, messages
+    )
 
 
 def _bundle_columns(

@@ -1,4 +1,4 @@
-"""Puts bundles, cells and moves together into all that the loops need for one frame."""
+"""Joins bundles, memory layout and lane moves into all that the loops need for one frame."""
 
 from functools import cached_property
 
@@ -8,8 +8,13 @@ from ldpckit.code.structure import Structure
 from ldpckit.kernels import _driver
 from ldpckit.kernels.graph import Graph
 from ldpckit.kernels.programs.bundles import Bundles, Indices, bundle, numbered
-from ldpckit.kernels.programs.lane_moves import Mover, Steps, Table
-from ldpckit.kernels.programs.memory_layout import Cells, Layout, flooding_layout, layered_layout
+from ldpckit.kernels.programs.lane_moves import Int32s, LaneMoves, Steps
+from ldpckit.kernels.programs.memory_layout import (
+    CellAllocator,
+    MemoryLayout,
+    flooding_layout,
+    layered_layout,
+)
 
 # What is moved for one step stays in the nearest cache, and a failed test ends soon.
 _OPERANDS_A_STEP = 256
@@ -38,7 +43,7 @@ class Program:
         check = np.repeat(np.arange(graph.checks), degree)
         slot = checks.edge_slot(check, np.arange(graph.edges) - graph.start[check])
 
-        cells = Cells(lanes)
+        cells = CellAllocator(lanes)
         self.row = cells.take(graph.columns + 1)  # a value for each column, in H's order
         if layered:
             layout = layered_layout(graph, checks, slot, block, structure, cells)
@@ -47,16 +52,16 @@ class Program:
         sums = layout.sums
         self.messages = layout.messages
         self.saved = cells.take(sums.bundles.start[-1] * lanes * layered)  # each term's old Λ
-        self.start, self.target = _table(checks.start), _table(layout.target)
-        self.sum_start, self.sum_target = _table(sums.bundles.start), _table(sums.target)
-        self.check_slot = _table(checks.slot)
+        self.start, self.target = _int32s(checks.start), _int32s(layout.target)
+        self.sum_start, self.sum_target = _int32s(sums.bundles.start), _int32s(sums.target)
+        self.check_slot = _int32s(checks.slot)
         self.used_lanes = np.zeros(len(checks.leader), np.uint64)
         bits = np.uint64(1) << (checks.slot % lanes).astype(np.uint64)
         np.bitwise_or.at(self.used_lanes, checks.slot // lanes, bits)
         self._edge_slot, self._term_slot, self._term_check = slot, sums.slot, check[sums.edge]
 
         row = self.row + np.arange(graph.columns)
-        enter, iterate, test, leave = movers = [Mover(lanes, cells.end) for _ in range(4)]
+        enter, iterate, test, leave = all_moves = [LaneMoves(lanes, cells.end) for _ in range(4)]
         if not layered:
             enter.move(0, sums.source, row)
         self.enter = enter.move(0, layout.home, row).steps()
@@ -66,10 +71,10 @@ class Program:
         source = test.read(step[checks.of_operands], slot, layout.home[graph.column])
         self.test = test.steps(step, source=source)
         self.leave = leave.move(0, row, layout.home).steps()
-        self.cells = max(mover.end for mover in movers) + lanes
+        self.cells = max(moves.end for moves in all_moves) + lanes
 
     def _iteration(
-        self, mover: Mover, checks: Bundles, stage: Indices, layout: Layout, layered: bool
+        self, moves: LaneMoves, checks: Bundles, stage: Indices, layout: MemoryLayout, layered: bool
     ) -> Steps:
         sums, lanes = layout.sums, self.lanes
         # Within a stage, the sums follow the visits.
@@ -78,18 +83,18 @@ class Program:
             np.concatenate([_parts(checks, stage), _parts(sums.bundles, sums.stage)]),
         )
         visit_step, sum_step = np.split(step, [len(stage)])
-        source = mover.read(visit_step[checks.of_operands], self._edge_slot, layout.source)
+        source = moves.read(visit_step[checks.of_operands], self._edge_slot, layout.source)
         term_step, message = sum_step[sums.bundles.of_operands], layout.message[sums.edge]
         if layered:
             opening = visit_step[np.searchsorted(stage, sums.stage)][sums.bundles.of_operands]
-            mover.move(opening[sums.slot // lanes], self.saved + sums.slot, message)
-        operands = mover.read(
+            moves.move(opening[sums.slot // lanes], self.saved + sums.slot, message)
+        operands = moves.read(
             np.concatenate([sum_step, term_step]),
             np.concatenate([sums.bundles.slot, len(sum_step) * lanes + sums.slot]),
             np.concatenate([sums.source, message]),
         )
         self.sum_source, self.term_source = np.split(operands, [len(sum_step)])
-        return mover.steps(visit_step, sum_step, source)
+        return moves.steps(visit_step, sum_step, source)
 
     @cached_property
     def checks_in_slots(self) -> Indices:
@@ -118,5 +123,5 @@ def _parts(bundles: Bundles, stage: Indices) -> Indices:
     return np.asarray((start - start[np.searchsorted(stage, stage)]) // _OPERANDS_A_STEP)
 
 
-def _table(values: Indices) -> Table:
+def _int32s(values: Indices) -> Int32s:
     return np.ascontiguousarray(values, np.int32)
