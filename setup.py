@@ -28,13 +28,16 @@ if CHECKED:
 
 
 def message_loops(rule, value_bits):
-    parts = ["state", "rows", rule, "schedules", "frames_in_lanes", "checks_in_lanes", "entry"]
+    paths = ["frames_in_lanes", "checks_in_lanes", "handover"]
+    parts = ["imports", rule, "state", "rows", "schedules", *paths, "entry"]
     return parts, [f"-DVALUE_BITS={value_bits}"]
 
 
 # What each variant is made of, from kernels/loops, and its flags.
 VARIANTS = {
-    "sum_product": message_loops("sum_product", 32),
+    "sum_product_float32": message_loops("sum_product", 32),
+    "sum_product_int16": message_loops("box_plus", 16),
+    "sum_product_int8": message_loops("box_plus", 8),
     "min_sum_float32": message_loops("min_sum", 32),
     "min_sum_int16": message_loops("min_sum", 16),
     "min_sum_int8": message_loops("min_sum", 8),

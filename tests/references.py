@@ -1,6 +1,7 @@
 """Slow, plain versions of the decoders, written from the equations and docs/fixed-point.md."""
 
 import itertools
+from functools import reduce
 
 import numpy as np
 
@@ -76,10 +77,28 @@ def float_beliefs(
     return beliefs, largest
 
 
+def integer_sum_product(others, width, step, position):
+    """The size of the message to the edge at `position`, from the other edges' sizes in order."""
+    limit, fine = {8: (63, 2), 16: (8191, 1)}[width]
+    s = 1 if width == 8 else int(np.clip(np.rint(np.log2(0.25 / step)), 0, 11))
+    unit, grain = step / fine, 2 ** max(s - 5, 0)
+    f = np.log1p(np.exp(-np.arange(16) * 2**s * unit))
+    table = grain * np.rint((f - f[15]) / (grain * unit)).astype(np.int64)
+
+    def box_plus(a, b):
+        near, far = (table[np.minimum((x + 2**s // 2) // 2**s, 15)] for x in (abs(a - b), a + b))
+        return np.maximum(np.minimum(a, b) - near + far, 0)
+
+    sizes = list(fine * np.minimum(others, limit).T)
+    sides = [reduce(box_plus, side) for side in (sizes[:position], sizes[position:][::-1]) if side]
+    size = reduce(box_plus, sides) if sides else np.full(len(others), fine * limit)
+    return size // 2 if width == 8 else np.maximum(size - 2**s // 8, 0)
+
+
 def integer_beliefs(
     H, llr, weights, iterations, schedule, width, step, scale, offset, syndrome, block_rows=None
 ):
-    """The beliefs of fixed-point min-sum, in integer units."""
+    """The beliefs of fixed-point min-sum in integer units, or with no `scale` of sum-product."""
     certain, one = 2 ** (width - 1) - 1, {8: 64, 16: 8192}[width]
     limit = one - 1
 
@@ -105,8 +124,11 @@ def integer_beliefs(
             new = np.zeros_like(psi)
             for j in range(len(bits)):
                 others = np.delete(psi, j, axis=1)
-                least = abs(others).min(axis=1, initial=limit)
-                size = np.maximum(times(least, scale) - round(offset / step), 0)
+                if scale is None:
+                    size = integer_sum_product(abs(others), width, step, j)
+                else:
+                    least = abs(others).min(axis=1, initial=limit)
+                    size = np.maximum(times(least, scale) - round(offset / step), 0)
                 new[:, j] = np.where(((others < 0).sum(axis=1) + syndrome[:, i]) % 2, -size, size)
             if schedule != "flooding":
                 beliefs[:, bits] = add(beliefs[:, bits], -times(messages[i], weights[i]))

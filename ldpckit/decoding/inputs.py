@@ -10,10 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from ldpckit.code import checking
 from ldpckit.errors import LdpcError
+from ldpckit.kernels._driver import clipped_share
 from ldpckit.kernels.settings import FIXED_POINT, Settings
 
 _FLOAT32 = np.dtype(np.float32)
 _MOST_CLIPPED = 1 / 3
+_LARGEST_INPUT = {np.dtype(name).itemsize: fixed.one - 1 for name, fixed in FIXED_POINT.items()}
 # True while a plugin decodes. The frames that it passes on are LLRs, even if they look like bits.
 inside_plugin = ContextVar("inside_plugin", default=False)
 
@@ -90,9 +92,8 @@ def refuse_nan(llr: NDArray[Any], name: str = "llr") -> None:
 
 def warn_if_too_loud(quantised: NDArray[Any], converged: NDArray[np.bool_]) -> bool:
     """Warn if the first frame that failed is mostly clipped, and say whether it did."""
-    rows = quantised.reshape(-1, quantised.shape[-1])
-    frame, largest = rows[converged.argmin() % len(rows)], FIXED_POINT[quantised.dtype.name].one - 1
-    share = np.count_nonzero((frame > largest) | (frame < -largest)) / len(frame)
+    largest = _LARGEST_INPUT[quantised.itemsize]
+    share = clipped_share(quantised, converged, largest)
     if share > _MOST_CLIPPED:
         warnings.warn(
             f"{share:.0%} of a frame that failed is past ±{largest}, where {quantised.dtype} input "
@@ -101,7 +102,7 @@ def warn_if_too_loud(quantised: NDArray[Any], converged: NDArray[np.bool_]) -> b
             "llr / 64.",
             stacklevel=4,
         )
-    return bool(share > _MOST_CLIPPED)
+    return share > _MOST_CLIPPED
 
 
 def as_syndrome(syndrome: ArrayLike, checks: int) -> NDArray[np.uint8]:

@@ -11,6 +11,7 @@ from ldpckit.kernels.tables import Tables
 
 def lanes_of(capsule: object) -> int: ...
 def as_plain_frames(llr: object, length: int, own_type: np.dtype[Any]) -> NDArray[Any] | None: ...
+def clipped_share(quantised: NDArray[Any], converged: NDArray[np.bool_], largest: int) -> float: ...
 
 class NanInInput(Exception): ...
 
@@ -31,9 +32,15 @@ class Outcome:
 
 class Plan:
     def __init__(
-        self, capsule: object, graph: Graph, program: Program | None, settings: Settings
+        self,
+        capsule: object,
+        graph: Graph,
+        settings: Settings,
+        in_lanes: bool,
+        program: Program | None,
+        handover: int,
     ) -> None: ...
-    def under(self, tables: Tables) -> Plan: ...
+    def under(self, lane_tables: Tables | None, program_tables: Tables | None) -> Plan: ...
     def decode(
         self,
         llr: NDArray[Any],

@@ -8,7 +8,7 @@ cimport cython
 cimport numpy as cnp
 from cpython.exc cimport PyErr_CheckSignals
 from cpython.pycapsule cimport PyCapsule_GetPointer
-from libc.stdint cimport int8_t, int32_t, uint8_t, uint64_t
+from libc.stdint cimport int8_t, int16_t, int32_t, uint8_t, uint64_t
 
 from ldpckit.kernels._columns cimport ColumnRuns
 from ldpckit.kernels.arrays cimport frames_of, is_plain, new_entries, new_rows
@@ -26,6 +26,7 @@ def lanes_of(capsule):
 
 cdef enum:
     SMALL = 1 << 16  # values, for which it isn't worth giving up the GIL
+    COUNTED_AT_ONCE = 112  # whole vectors, and fewer values than int8 can count
     ALWAYS_IN_CACHE = 200_000  # bytes of state, below which prefetching only costs time
 
 
@@ -73,6 +74,40 @@ def as_plain_frames(llr, Py_ssize_t length, cnp.dtype own_type not None):
 
 cdef object np_ndarray = np.ndarray
 
+ctypedef fused quantised_value:
+    int8_t
+    int16_t
+
+
+cdef Py_ssize_t count_beyond(
+    const quantised_value* values, Py_ssize_t length, quantised_value largest
+) noexcept:
+    cdef Py_ssize_t i, start = 0, total = 0
+    cdef quantised_value count, lowest = -largest  # a count this narrow fills every lane
+    while start < length:
+        count = 0
+        for i in range(start, min(start + COUNTED_AT_ONCE, length)):
+            count += (values[i] > largest) | (values[i] < lowest)
+        total += count
+        start += COUNTED_AT_ONCE
+    return total
+
+
+def clipped_share(cnp.ndarray quantised not None, cnp.ndarray converged not None, int largest):
+    """How much of the first frame that failed lies past ±`largest`."""
+    cdef const uint8_t* has_converged = <uint8_t*>cnp.PyArray_DATA(converged)
+    cdef const void* values = cnp.PyArray_DATA(quantised)
+    cdef bint is_narrow = is_plain(quantised, cnp.NPY_INT8)
+    if not (is_narrow or is_plain(quantised, cnp.NPY_INT16)) or not cnp.PyArray_SIZE(quantised):
+        raise ValueError("the frames must be C-contiguous int8 or int16")
+    cdef Py_ssize_t frame = 0, length = quantised.shape[quantised.ndim - 1]
+    while frame < cnp.PyArray_SIZE(converged) - 1 and has_converged[frame]:
+        frame += 1
+    cdef Py_ssize_t first = frame % frames_of(quantised, length) * length
+    if is_narrow:
+        return <double>count_beyond(<const int8_t*>values + first, length, <int8_t>largest) / length
+    return <double>count_beyond(<const int16_t*>values + first, length, <int16_t>largest) / length
+
 
 cdef const int32_t* first_of(cnp.ndarray table) except? NULL:
     if not is_plain(table, cnp.NPY_INT32):
@@ -116,6 +151,8 @@ cdef Program program_of(program) except *:
         first_of(program.sum_source),
         first_of(program.sum_target),
         first_of(program.term_source),
+        first_of(program.belief_cell),
+        first_of(program.message_cell),
         program.cells,
         program.row,
         program.messages,
@@ -128,6 +165,14 @@ cdef Table table_of(table) except *:
     return Table(values, table.rounds, table.frame_step, table.round_step, table.entry_step)
 
 
+cdef Tables tables_of(given) except *:
+    cdef Tables tables
+    tables.weighted, tables.adjusting = given.weighted, given.adjusting
+    tables.weights, tables.term_weights = table_of(given.weights), table_of(given.term_weights)
+    tables.gains, tables.damping = table_of(given.gains), table_of(given.damping)
+    return tables
+
+
 @cython.final
 cdef class Plan:
     """A graph, a path and the settings, as the loops take them. It keeps the arrays alive."""
@@ -135,13 +180,13 @@ cdef class Plan:
     cdef Loops* loops
     cdef Job job
     cdef Program program
-    cdef Tables tables
+    cdef Tables lane_tables, program_tables
     cdef Py_ssize_t frames  # that the tables are for, or 1 if they serve any number
     cdef int value_type
     cdef list arrays
     cdef list workspaces
 
-    def __init__(self, capsule, graph, program, settings):
+    def __init__(self, capsule, graph, settings, bint in_lanes, program, int handover):
         self.loops = <Loops*>PyCapsule_GetPointer(capsule, "ldpckit.loops")
         self.arrays = [graph, program]
         self.workspaces = []
@@ -156,9 +201,13 @@ cdef class Plan:
         self.job.graph.checks, self.job.graph.columns = graph.checks, graph.columns
         self.job.graph.largest_degree = graph.largest_degree
         self.job.graph.start, self.job.graph.column = first_of(graph.start), first_of(graph.column)
-        if program is None:
+        if correction := settings.correction:
+            table, self.job.index_shift, self.job.entry_shift = correction
+            self.job.correction = list(table)
+        if in_lanes:
             self.add_edges(graph, self.loops.lanes * settings.dtype.itemsize)
-        else:
+        if program is not None:
+            self.job.handover = min(handover, self.loops.lanes - 1)
             self.program = program_of(program)
             self.job.program = &self.program
 
@@ -176,18 +225,17 @@ cdef class Plan:
         self.job.graph.opens = &opens[0]
         self.job.graph.empty_columns = first_of(empty)
 
-    def under(self, tables):
-        """The same plan with these tables, which it needs in order to decode."""
+    def under(self, lane_tables, program_tables):
+        """The same plan with the tables for each of its paths, which it needs to decode."""
         cdef Plan plan = Plan.__new__(Plan)
         plan.loops, plan.job, plan.value_type = self.loops, self.job, self.value_type
-        plan.arrays, plan.workspaces = [self, tables], self.workspaces
-        plan.frames = tables.frames
-        plan.tables.weighted, plan.tables.adjusting = tables.weighted, tables.adjusting
-        plan.tables.weights = table_of(tables.weights)
-        plan.tables.term_weights = table_of(tables.term_weights)
-        plan.tables.gains = table_of(tables.gains)
-        plan.tables.damping = table_of(tables.damping)
-        plan.job.tables = &plan.tables
+        plan.arrays, plan.workspaces = [self, lane_tables, program_tables], self.workspaces
+        if self.job.graph.place:
+            plan.frames, plan.lane_tables = lane_tables.frames, tables_of(lane_tables)
+            plan.job.lane_tables = &plan.lane_tables
+        if self.job.program:
+            plan.frames, plan.program_tables = program_tables.frames, tables_of(program_tables)
+            plan.job.program_tables = &plan.program_tables
         return plan
 
     def decode(
@@ -208,7 +256,7 @@ cdef class Plan:
         if syndrome is not None:
             frames, like = frames_of(syndrome, self.job.graph.checks), syndrome
         if not (
-            self.job.tables
+            (self.job.lane_tables or self.job.program_tables)
             and self.frames in (1, frames)
             and rows in (1, frames)
             and (not quantised or is_plain(llr, self.value_type))

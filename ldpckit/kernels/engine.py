@@ -10,7 +10,7 @@ from ldpckit.kernels._columns import ColumnRuns
 from ldpckit.kernels._driver import NanInInput as NanInInput
 from ldpckit.kernels._driver import Outcome as Outcome
 from ldpckit.kernels.graph import Graph
-from ldpckit.kernels.paths import Path, Paths
+from ldpckit.kernels.paths import Paths, Route
 from ldpckit.kernels.settings import Settings
 from ldpckit.kernels.tables import Weights as Weights
 
@@ -21,7 +21,6 @@ _CYCLES_PER_THREAD = 1e6
 class _Choice(NamedTuple):
     frames: int
     weights: Weights | None
-    path: Path
     plan: _driver.Plan
     threads: int
 
@@ -36,10 +35,10 @@ class Engine:
         self._loops = isa.load(isa.in_use(), settings.variant)
         self.lanes = _driver.lanes_of(self._loops)
         self._paths = Paths(graph, settings, self.lanes)
-        self._plans: dict[Path, _driver.Plan] = {}
-        # Most calls are like the one before, or the last one on their path.
+        self._plans: dict[Route, _driver.Plan] = {}
+        # Most calls are like the one before, or the last one on their route.
         self._latest: _Choice | None = None
-        self._latest_on: dict[Path, _Choice] = {}
+        self._latest_on: dict[Route, _Choice] = {}
 
     def decode(
         self,
@@ -62,18 +61,23 @@ class Engine:
         return choice.plan.decode(llr, syndrome, sent, soft, summing, choice.threads)
 
     def _choose(self, frames: int, weights: Weights) -> _Choice:
-        path = self._paths.cheapest(max(frames, 1))
-        program = self._paths.program(path)
-        if path not in self._plans:
-            self._plans[path] = _driver.Plan(self._loops, self.graph, program, self.settings)
-        known = self._latest_on.get(path)
-        if known and known.weights is weights:
-            plan = known.plan
-        else:
-            plan = self._plans[path].under(weights.laid_out(self.settings, self.lanes, program))
+        route = self._paths.route(max(frames, 1))
+        known = self._latest_on.get(route)
+        plan = known.plan if known and known.weights is weights else self._plan(route, weights)
         threads = 1
-        if (shares := frames if program else frames // self.lanes) > 1 and self.threads > 1:
-            worth = int(self._paths.cycles(path, frames) / _CYCLES_PER_THREAD)
+        if (shares := frames // self.lanes if route.in_lanes else frames) > 1 and self.threads > 1:
+            worth = int(self._paths.cycles(route.path, frames) / _CYCLES_PER_THREAD)
             threads = min(self.threads, shares, worth)
-        self._latest_on[path] = choice = _Choice(frames, weights, path, plan, threads)
+        self._latest_on[route] = choice = _Choice(frames, weights, plan, threads)
         return choice
+
+    def _plan(self, route: Route, weights: Weights) -> _driver.Plan:
+        settings, program = self.settings, self._paths.program(route.last_path)
+        if route not in self._plans:
+            self._plans[route] = _driver.Plan(
+                self._loops, self.graph, settings, route.in_lanes, program, route.handover
+            )
+        return self._plans[route].under(
+            weights.laid_out(settings, self.lanes, None) if route.in_lanes else None,
+            weights.laid_out(settings, self.lanes, program) if program else None,
+        )

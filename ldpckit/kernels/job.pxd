@@ -55,6 +55,8 @@ cdef struct Program:
     const int32_t* sum_source
     const int32_t* sum_target
     const int32_t* term_source
+    const int32_t* belief_cell
+    const int32_t* message_cell
     int cells
     int row
     int messages
@@ -81,8 +83,12 @@ cdef struct Tables:
 
 cdef struct Job:
     Graph graph
-    const Program* program  # NULL puts a frame in each lane
-    const Tables* tables
+    # The frames go into the lanes if there are `lane_tables`, and through the program if there is
+    # one. With both, the program finishes the last `handover` frames that are in the lanes.
+    const Tables* lane_tables
+    const Tables* program_tables
+    const Program* program
+    int handover
     const Columns* sent  # NULL if the frames' arrays have H's columns
 
     # The settings. Scale and offset are in the arithmetic's own units.
@@ -94,6 +100,9 @@ cdef struct Job:
     float scale
     float offset
     float step
+    uint8_t correction[16]  # this and the next two as in correction.py
+    int index_shift
+    int entry_shift
 
     int64_t frames
     const char* llr

@@ -14,6 +14,19 @@ from ldpckit.kernels.settings import Settings
 Path = Literal["frames-in-lanes", "checks-in-lanes", "rotation"]
 
 
+class Route(NamedTuple):
+    """A batch takes `path`, but its last `handover` frames are finished on `last_path`."""
+
+    path: Path
+    last_path: Path
+    handover: int = 0
+
+    @property
+    def in_lanes(self) -> bool:
+        """Whether it starts with a frame in each lane."""
+        return self.path == "frames-in-lanes"
+
+
 class _Cycles(NamedTuple):
     """Rough costs. A wrong one can only pick a path that is a little slower."""
 
@@ -21,13 +34,15 @@ class _Cycles(NamedTuple):
     step: float  # the wait for the results of the step before
 
 
-_CYCLES = {"sum-product": _Cycles(17, 100), "min-sum": _Cycles(4.5, 40)}
+_FLOAT_SUM_PRODUCT, _BOX_PLUS, _MIN_SUM = _Cycles(17, 100), _Cycles(9, 60), _Cycles(4.5, 40)
 _TERM = 1.5  # a vector of messages in a sum
 _COLUMN = 1.0  # taking one value into a lane and out again
 _UNCACHED_EDGE = 4.0  # more for a vector that is beyond the core's own cache
 _CACHE = 1 << 20
 _USUAL_ITERATIONS = 6
 _MOST_CELLS = 2**31 - 1
+# In a batch that fills the lanes more often, the last frames don't repay the making of a program.
+_MOST_FILLS_WITH_HANDOVER = 64
 
 
 class Paths:
@@ -35,7 +50,9 @@ class Paths:
 
     def __init__(self, graph: Graph, settings: Settings, lanes: int) -> None:
         self._graph, self._settings, self._lanes = graph, settings, lanes
-        self._cycles = _CYCLES[settings.check_rule]
+        self._cycles = _MIN_SUM
+        if settings.check_rule == "sum-product":
+            self._cycles = _FLOAT_SUM_PRODUCT if settings.step is None else _BOX_PLUS
         self._iterations = max(1, min(settings.max_iter, _USUAL_ITERATIONS))
         if not settings.early_stop:
             self._iterations = max(1, settings.max_iter)
@@ -66,6 +83,15 @@ class Paths:
         program: Program = graph.memo[path, key]
         return program
 
+    def route(self, frames: int) -> Route:
+        """The best way through a batch of this size."""
+        path = self.cheapest(frames)
+        if path == "frames-in-lanes" and self._leaves_lanes_idle(frames):
+            last_path = self.cheapest(1)
+            if handover := self._handover(last_path):
+                return Route(path, last_path, handover)
+        return Route(path, path)
+
     def cheapest(self, frames: int) -> Path:
         """The best path for a batch of this size."""
         best, *others = self.possible
@@ -77,21 +103,27 @@ class Paths:
 
     def cycles(self, path: Path, frames: int) -> float:
         """What a batch costs."""
-        graph, cycles = self._graph, self._cycles
         if (program := self.program(path)) is None:
-            vector_size = self._lanes * self._settings.dtype.itemsize
-            state = vector_size * (graph.edges + graph.columns * (3 - 2 * self._settings.layered))
-            sweep = graph.edges * (cycles.edge + _UNCACHED_EDGE * min(1, state / _CACHE))
             sweeps = self._fills(frames) * self._iterations
-            return sweeps * sweep + frames * graph.columns * _COLUMN
-        iteration = (
-            len(program.target) * cycles.edge
+            return sweeps * self._sweep + frames * self._graph.columns * _COLUMN
+        once = program.enter.cycles + program.test.cycles + program.leave.cycles
+        return frames * (self._iterations * self._iteration(program) + once)
+
+    @cached_property
+    def _sweep(self) -> float:
+        """An iteration with a frame in each lane."""
+        graph, vector_size = self._graph, self._lanes * self._settings.dtype.itemsize
+        state = vector_size * (graph.edges + graph.columns * (3 - 2 * self._settings.layered))
+        return graph.edges * (self._cycles.edge + _UNCACHED_EDGE * min(1, state / _CACHE))
+
+    def _iteration(self, program: Program) -> float:
+        """An iteration of one frame."""
+        return (
+            len(program.target) * self._cycles.edge
             + len(program.term_source) * _TERM
-            + (len(program.iterate.first) - 1) * cycles.step
+            + (len(program.iterate.first) - 1) * self._cycles.step
             + program.iterate.cycles
         )
-        once = program.enter.cycles + program.test.cycles + program.leave.cycles
-        return frames * (self._iterations * iteration + once)
 
     def _fills(self, frames: int) -> float:
         """How many frames' time each lane is taken for."""
@@ -99,6 +131,18 @@ class Paths:
             return math.ceil(frames / self._lanes)
         # The last frames run until the slowest of them ends.
         return max(frames / self._lanes, 1) + math.log(min(frames, self._lanes)) / 3
+
+    def _leaves_lanes_idle(self, frames: int) -> bool:
+        """Whether lanes may wait for the last frames, for a part of the time that matters."""
+        is_uneven = self._settings.early_stop or frames % self._lanes > 0
+        return is_uneven and frames <= _MOST_FILLS_WITH_HANDOVER * self._lanes
+
+    def _handover(self, path: Path) -> int:
+        """The most frames that take less time one by one on this path than a sweep does."""
+        if (program := self.program(path)) is None:
+            return 0
+        moving = (self._graph.edges + self._graph.columns) * _COLUMN / self._iterations
+        return int(self._sweep / max(self._iteration(program) + moving, 1))
 
     def _at_least(self, path: Path, frames: int) -> float:
         """Spares the making of a program that can't win."""

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ldpckit.errors import LdpcError, real_number, true_or_false, unknown, whole_number
+from ldpckit.kernels.correction import Correction, correction_for
 
 
 class FixedPoint(NamedTuple):
@@ -47,7 +48,7 @@ class Settings:
         self._set("scale", real_number("scale", self.scale, 0, 1 if fixed else 4))
         self._set("offset", real_number("offset", self.offset, 0, 1e6))
         if self.check_rule != "min-sum":
-            for name in ("scale", "offset", "precision"):
+            for name in ("scale", "offset"):
                 if getattr(self, name) != getattr(Settings, name):
                     raise LdpcError(
                         f"{name}={getattr(self, name)} is for min-sum only: "
@@ -75,7 +76,12 @@ class Settings:
     @property
     def variant(self) -> str:
         """The name of the build that has this check rule and arithmetic."""
-        return "sum_product" if self.check_rule == "sum-product" else f"min_sum_{self.precision}"
+        return f"{self.check_rule.replace('-', '_')}_{self.precision}"
+
+    @property
+    def correction(self) -> Correction | None:
+        """The table of ⊞, in fixed point."""
+        return None if self.step is None else correction_for(self.precision, self.step)
 
     @property
     def offset_in_units(self) -> float:

@@ -160,7 +160,7 @@ def test_bad_input_is_refused(llr, syndrome, cause):
         ("bp:max_iter=1.5", {}, "whole number"),
         ("bp:early_stop=no", {}, "true or false"),
         ("bp:threads=0", {}, "at least 1"),
-        ("bp:precision=int8", {}, "min-sum only"),
+        ("bp:precision=int8,offset=0.5", {}, "min-sum only"),
         ("bp:scale=0.75", {}, "min-sum only"),
         ("bp:step=0.5", {}, "fixed point only"),
         ("bp:osd=4", {}, "from 0 to 3"),

@@ -3,7 +3,7 @@
 import pytest
 
 from ldpckit import Decoder
-from ldpckit.kernels.paths import Paths
+from ldpckit.kernels.paths import Paths, Route
 
 PATHS = ("frames-in-lanes", "checks-in-lanes", "rotation")
 ARITHMETICS = {
@@ -11,16 +11,18 @@ ARITHMETICS = {
     "float32": {"check_rule": "min-sum", "scale": 0.75},
     "int16": {"check_rule": "min-sum", "scale": 0.75, "precision": "int16"},
     "int8": {"check_rule": "min-sum", "offset": 0.5, "precision": "int8"},
+    "sum-product-int16": {"precision": "int16"},
+    "sum-product-int8": {"precision": "int8"},
 }
 
 
-def force(monkeypatch, path):
-    def cheapest(self, frames):
-        if path not in self.possible:
+def force(monkeypatch, path, last_path=None, handover=0):
+    def route(self, frames):
+        if not {path, last_path or path} <= {*self.possible}:
             raise LookupError(path)
-        return path
+        return Route(path, last_path or path, handover)
 
-    monkeypatch.setattr(Paths, "cheapest", cheapest)
+    monkeypatch.setattr(Paths, "route", route)
 
 
 def on_every_path(code, llr, call=None, **options):

@@ -56,6 +56,7 @@ cdef extern from "simd/lanes.hpp" nogil:
     lane_set negative_lanes(vec x)
     lane_set zero_lanes(vec x)
     int first_lane(lane_set lanes)
+    int count_lanes(lane_set lanes)
     void write_lanes(vec* target, const value* rows, int length, const int* lanes, int count)
     void read_lane_bits(const lane_set* sets, int lane, uint8_t* bits, int count)
     void pack(const uint8_t* bits, uint8_t* packed, int count)

@@ -18,7 +18,7 @@ cdef void carve_frame(Frame* frame, Arena* arena, const Job* job) noexcept nogil
     frame.program = program
     sweep.cells = <value*>carve(arena, program.cells * sizeof(value))
     frame.spare = <float*>carve(arena, job.graph.columns * sizeof(float))
-    carve_sweep(sweep, arena, job, program.bundles)
+    carve_sweep(sweep, arena, job, job.program_tables, program.bundles)
     sweep.start = program.start
     sweep.source = program.iterate.source
     sweep.target = program.target
@@ -159,19 +159,22 @@ cdef void begin_frame(Frame* frame, Job* job, int64_t number) noexcept nogil:
     frame.sweep.keep = splat(0)
 
 
-cdef void decode_frame(Frame* frame, Job* job, int64_t number, SignalPoll* poll) noexcept nogil:
-    cdef int j, iterations = 0, columns = job.graph.columns
+cdef void decode_frame(
+    Frame* frame, Job* job, int64_t number, int done, SignalPoll* poll
+) noexcept nogil:
+    """Go on with a frame that has had `done` iterations."""
+    cdef int j, iterations = done, columns = job.graph.columns
     cdef const value* beliefs = frame.row
     cdef uint8_t* bits = bits_row(job, number, frame.spare)
     cdef float* soft = soft_row(job, number, frame.spare) if job.soft else NULL
     cdef float step = job.step
     cdef bint last, met, converged = False
-    if job.summing:
+    if job.summing and not done:
         memset(soft, 0, columns * sizeof(float))
     while may_go_on(job, poll):
         if job.max_iter:
-            if iterations == 0 or frame.sweep.adjusting:
-                open_rows(frame, job.tables, number, iterations)
+            if iterations == done or frame.sweep.adjusting:
+                open_rows(frame, job.program_tables, number, iterations)
             iterate_frame(frame)
             frame.sweep.keep = mask_without(0)
             iterations += 1
@@ -201,5 +204,5 @@ cdef void decode_checks_in_lanes(Frame* frame, Job* job, SignalPoll* poll) noexc
     cdef int64_t number = claim(&job.next_frame, 1)
     while number < job.frames and not peek(&job.stopped):
         begin_frame(frame, job, number)
-        decode_frame(frame, job, number, poll)
+        decode_frame(frame, job, number, 0, poll)
         number = claim(&job.next_frame, 1)

@@ -9,7 +9,7 @@ cdef size_t workspace_size(const Job* job) noexcept nogil:
     cdef Lanes lanes
     if job.program:
         carve_frame(&frame, &arena, job)
-    else:
+    if job.lane_tables:
         carve_lanes(&lanes, &arena, job)
     return arena.used + ALIGNMENT
 
@@ -21,10 +21,12 @@ cdef void run(Job* job, char* workspace, SignalPoll* poll) noexcept nogil:
     cdef unsigned mode = flush_subnormals()
     if job.program:
         carve_frame(&frame, &arena, job)
-        decode_checks_in_lanes(&frame, job, poll)
-    else:
+    if job.lane_tables:
         carve_lanes(&lanes, &arena, job)
         decode_frames_in_lanes(&lanes, job, poll)
+        finish_singly(&frame, job, &lanes, poll)
+    else:
+        decode_checks_in_lanes(&frame, job, poll)
     restore_subnormals(mode)
 
 

@@ -30,7 +30,7 @@ cdef struct Lanes:
 cdef void carve_lanes(Lanes* lanes, Arena* arena, const Job* job) noexcept nogil:
     cdef size_t columns = padded(job.graph.columns), checks = padded(job.graph.checks)
     cdef Sweep* sweep = &lanes.sweep
-    carve_sweep(sweep, arena, job, checks)
+    carve_sweep(sweep, arena, job, job.lane_tables, checks)
     sweep.start = job.graph.start
     sweep.source = job.graph.place
     sweep.fetching = job.fetching
@@ -40,7 +40,7 @@ cdef void carve_lanes(Lanes* lanes, Arena* arena, const Job* job) noexcept nogil
     sweep.messages = carve_vectors(arena, job.graph.start[job.graph.checks])
     if job.max_iter and not job.layered:
         sweep.channel = carve_vectors(arena, columns)
-    lanes.weights = carve_vectors(arena, checks if job.tables.weights.frame_step else 0)
+    lanes.weights = carve_vectors(arena, checks if job.lane_tables.weights.frame_step else 0)
     lanes.spare = <float*>carve(arena, columns * (LANES if job.sent else 1) * sizeof(float))
     lanes.rows = <value*>carve(arena, ROWS_AT_ONCE * max(columns, checks) * sizeof(value))
     lanes.decisions = <lane_set*>carve(arena, columns * sizeof(lane_set))
@@ -55,7 +55,7 @@ cdef inline lane_set only(int lane) noexcept nogil:
 cdef void admit(Lanes* lanes, Job* job, int64_t first, const int* lane, int count) noexcept nogil:
     """Put the frames from `first` on into the given lanes."""
     cdef int columns = padded(job.graph.columns), checks = padded(job.graph.checks)
-    cdef const Table* weights = &job.tables.weights
+    cdef const Table* weights = &job.lane_tables.weights
     cdef int r, i
     cdef int64_t row
     for r in range(count):
@@ -141,7 +141,7 @@ cdef void iterate_lanes(Lanes* lanes, const Job* job) noexcept nogil:
     cdef size_t i
     cdef const int32_t* empty = job.graph.empty_columns
     if lanes.clock == 0 or sweep.adjusting:
-        open_tables(lanes, job.tables)
+        open_tables(lanes, job.lane_tables)
     sweep_checks(sweep, 0, job.graph.checks, 0)
     if not job.layered:
         while empty[0] >= 0:
@@ -268,7 +268,8 @@ cdef void decode_frames_in_lanes(Lanes* lanes, Job* job, SignalPoll* poll) noexc
     memset(lanes.started, 0, sizeof(lanes.started))
     lanes.deadline = job.max_iter
     refill(lanes, job)
-    while lanes.busy and may_go_on(job, poll):
+    # While frames are waiting, every lane is busy.
+    while count_lanes(lanes.busy) > job.handover and may_go_on(job, poll):
         if job.max_iter:
             iterate_lanes(lanes, job)
         ended = out_of_iterations(lanes, job)

@@ -96,7 +96,7 @@ cdef inline void visit(
                 beliefs[k] = at(sweep.beliefs, edges.source[k])
         if IS_LIGHT and sweep.fetching:
             fetch_ahead(sweep, edges, degree, mode)
-    open_check(&rule, sweep, scratch + degree)
+    open_check(&rule, &sweep.constants, scratch + degree)
     for k in range(degree):
         belief = belief_of(sweep, edges, k, mode)
         message = message_of(sweep, edges, k, mode)[0]
@@ -110,7 +110,7 @@ cdef inline void visit(
     # A heavy rule hides the fetches here. Ahead of the loads above, they cost it 8%.
     if not IS_LIGHT and not mode & ONE_FRAME and sweep.fetching:
         fetch_ahead(sweep, edges, degree, mode)
-    close_check(&rule, sweep, sign, degree)
+    close_check(&rule, sign, degree)
     if mode & ADJUSTING and sweep.gains.step:
         answer(sweep, check, edges, degree, &rule, psi, mode | BY_EDGE)
     else:
@@ -122,7 +122,7 @@ cdef inline void answer(
     size_t check,
     Edges edges,
     int degree,
-    const Check* rule,
+    Check* rule,
     const vec* psi,
     int mode,
 ) noexcept nogil:
@@ -134,8 +134,9 @@ cdef inline void answer(
     cdef vec old, new, rest
     cdef vec* message
     cdef vec* belief
-    cdef int k
-    for k in range(degree):
+    cdef int i, k
+    for i in range(degree):
+        k = degree - 1 - i if ANSWERS_BACKWARD else i
         message, belief = message_of(sweep, edges, k, mode), next_belief_of(sweep, edges, k, mode)
         old = masked(message[0], sweep.keep)
         new = message_to(rule, k, psi[k])  # eq. 3
@@ -213,5 +214,7 @@ cdef inline void sweep_checks(const Sweep* sweep, int first, int end, int path) 
         visit_on_schedule(sweep, first, end, path | WEIGHTED | ADJUSTING)
     elif IS_LIGHT and (sums_later or not sweep.weighted):
         visit_on_schedule(sweep, first, end, path)
+    elif IS_LIGHT and path == ONE_FRAME:
+        visit_all(sweep, first, end, path | WEIGHTED | LAYERED)
     else:
         visit_on_schedule(sweep, first, end, path | WEIGHTED)

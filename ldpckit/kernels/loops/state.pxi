@@ -1,13 +1,5 @@
 # What the loops share: the state of a sweep over the checks, and the carving of their workspace.
 
-from libc.stdint cimport int8_t, int32_t, int64_t, uint8_t
-from libc.string cimport memcpy, memset
-
-from ldpckit.kernels.job cimport (
-    LOOK_AHEAD, PLACE_UNIT, Graph, Job, Loops, Program, SignalPoll, Step, Steps, Table, Tables
-)
-from ldpckit.kernels.loops.arithmetic cimport *
-
 cdef enum:
     SCRATCH_PER_EDGE = 5  # Ψ, and four for the check rule
     ALIGNMENT = 64
@@ -31,11 +23,7 @@ cdef struct Factors:
 
 cdef struct Sweep:
     vec keep  # a mask of the lanes whose frame isn't new
-    vec scale
-    vec offset
-    vec largest  # message; gcc would build a constant anew for every check
-    bint scaling
-    bint offsetting
+    Constants constants  # of the check rule
     bint layered
     bint weighted
     bint adjusting
@@ -81,15 +69,13 @@ cdef inline int padded(int count) noexcept nogil:
     return (count + LANES - 1) // LANES * LANES
 
 
-cdef void carve_sweep(Sweep* sweep, Arena* arena, const Job* job, int checks) noexcept nogil:
-    sweep.scale = splat(to_value(job.scale))
-    sweep.offset = splat(to_value(job.offset))
-    sweep.largest = splat(to_value(LARGEST_MESSAGE))
-    sweep.scaling = job.scaling
-    sweep.offsetting = job.offset != 0
+cdef void carve_sweep(
+    Sweep* sweep, Arena* arena, const Job* job, const Tables* tables, int checks
+) noexcept nogil:
+    set_constants(&sweep.constants, job)
     sweep.layered = job.layered
-    sweep.weighted = job.tables.weighted
-    sweep.adjusting = job.tables.adjusting
+    sweep.weighted = tables.weighted
+    sweep.adjusting = tables.adjusting
     sweep.flips = carve_vectors(arena, padded(checks) if job.syndrome else 0)
     sweep.scratch = carve_vectors(arena, <size_t>SCRATCH_PER_EDGE * job.graph.largest_degree)
 

@@ -1,4 +1,4 @@
-# The sum-product check rule, eq. 3, without tanh.
+# The sum-product check rule, eq. 3, in float32 and without tanh.
 #
 # With e = exp(-|Ψ|), tanh(|Ψ| / 2) is (1 - e) / (1 + e). A product of such terms is
 # (A - B) / (A + B), where (A, B) starts at (1, 0) and takes in each e as (A + eB, B + eA).
@@ -11,6 +11,11 @@ cdef enum:
     SAFE_DEGREE = 120
     RESCALE_EVERY = 32
     IS_LIGHT = 0  # next to this rule, weights and loops over a degree cost little
+    ANSWERS_BACKWARD = 0
+
+
+cdef struct Constants:
+    char none
 
 
 cdef struct Check:
@@ -53,7 +58,11 @@ cdef inline vec ratio_of(Fold fold, vec* rest, bint dividing) noexcept nogil:
     return fold.a / fold.b if dividing else rough_quotient(fold.a, fold.b, margin, rest)
 
 
-cdef inline void open_check(Check* check, const Sweep* sweep, vec* scratch) noexcept nogil:
+cdef inline void set_constants(Constants* constants, const Job* job) noexcept nogil:
+    constants.none = 0
+
+
+cdef inline void open_check(Check* check, const Constants* constants, vec* scratch) noexcept nogil:
     check.scratch = scratch
 
 
@@ -61,7 +70,7 @@ cdef inline void take_in(Check* check, int k, vec psi) noexcept nogil:
     check.scratch[k] = magnitude_up_to(psi, splat(LARGEST_INPUT))
 
 
-cdef inline void close_check(Check* check, const Sweep* sweep, vec sign, int degree) noexcept nogil:
+cdef inline void close_check(Check* check, vec sign, int degree) noexcept nogil:
     """|Λ| for each edge of a check, from the Ψ of its other edges."""
     cdef vec* e = check.scratch
     cdef vec* rest = e  # each takes the place of an e that is done with

@@ -54,6 +54,7 @@ class Program:
         self.saved = cells.take(sums.bundles.start[-1] * lanes * layered)  # each term's old Λ
         self.start, self.target = _int32s(checks.start), _int32s(layout.target)
         self.sum_start, self.sum_target = _int32s(sums.bundles.start), _int32s(sums.target)
+        self.belief_cell, self.message_cell = _int32s(layout.home), _int32s(layout.message)
         self.check_slot = _int32s(checks.slot)
         self.used_lanes = np.zeros(len(checks.leader), np.uint64)
         bits = np.uint64(1) << (checks.slot % lanes).astype(np.uint64)

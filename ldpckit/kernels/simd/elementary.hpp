@@ -8,6 +8,8 @@
 INLINE floats multiply_add(floats a, floats b, floats c) {
 #if VECTOR_BYTES > 16
     return X86(fmadd_ps)(a, b, c);
+#elif defined(NEON)
+    return vfmaq_f32(c, a, b);
 #else
     return a * b + c;
 #endif
@@ -17,6 +19,10 @@ INLINE floats multiply_add(floats a, floats b, floats c) {
 INLINE floats minimum(floats a, floats b) { return X86(min_ps)(a, b); }
 INLINE floats maximum(floats a, floats b) { return X86(max_ps)(a, b); }
 INLINE floats square_root(floats x) { return X86(sqrt_ps)(x); }
+#elif defined(NEON)
+INLINE floats minimum(floats a, floats b) { return vminnmq_f32(a, b); }
+INLINE floats maximum(floats a, floats b) { return vmaxnmq_f32(a, b); }
+INLINE floats square_root(floats x) { return vsqrtq_f32(x); }
 #else
 INLINE floats minimum(floats a, floats b) { return a < b ? a : b; }
 INLINE floats maximum(floats a, floats b) { return a > b ? a : b; }

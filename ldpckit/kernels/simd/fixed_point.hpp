@@ -14,6 +14,8 @@ typedef uint8s unsigned_vec;
 #define LARGEST_MESSAGE 63
 #define FOR_VALUES(operation) X86(operation##_epi8)
 #define FOR_SIZES(operation) X86(operation##_epu8)
+#define NEON_VALUES(operation) operation##_s8
+#define NEON_SIZES(operation) operation##_u8
 #else
 typedef int16_t value;
 typedef int16s vec;
@@ -22,6 +24,8 @@ typedef uint16s unsigned_vec;
 #define LARGEST_MESSAGE 8191
 #define FOR_VALUES(operation) X86(operation##_epi16)
 #define FOR_SIZES(operation) X86(operation##_epu16)
+#define NEON_VALUES(operation) operation##_s16
+#define NEON_SIZES(operation) operation##_u16
 #endif
 
 INLINE vec splat(value x) { return vec{} + x; }
@@ -42,6 +46,8 @@ INLINE vec with_sign(vec x, vec sign) { return sign < 0 ? (vec)-(unsigned_vec)x 
 INLINE vec magnitude(vec x) {
 #if VECTOR_BYTES > 16
     return (vec)FOR_VALUES(abs)((raw_bits)x);
+#elif defined(NEON)
+    return NEON_VALUES(vabsq)(x);
 #else
     return with_sign(x, x);
 #endif
@@ -60,6 +66,12 @@ INLINE vec saturating_add(vec a, vec b) { return (vec)FOR_VALUES(adds)((raw_bits
 INLINE vec saturating_sub(vec a, vec b) { return (vec)FOR_VALUES(subs)((raw_bits)a, (raw_bits)b); }
 INLINE vec minus_size(vec size, vec offset) {
     return (vec)FOR_SIZES(subs)((raw_bits)size, (raw_bits)offset);
+}
+#elif defined(NEON)
+INLINE vec saturating_add(vec a, vec b) { return NEON_VALUES(vqaddq)(a, b); }
+INLINE vec saturating_sub(vec a, vec b) { return NEON_VALUES(vqsubq)(a, b); }
+INLINE vec minus_size(vec size, vec offset) {
+    return (vec)NEON_SIZES(vqsubq)((unsigned_vec)size, (unsigned_vec)offset);
 }
 #else
 INLINE vec saturating_add(vec a, vec b) {
@@ -113,12 +125,43 @@ INLINE int clipped(int x, int limit) {
     return x > -limit ? x : -limit;
 }
 
-// size * factor / (LARGEST_MESSAGE + 1), to the nearest integer, halves up, and at most CERTAIN.
-INLINE vec scaled(vec size, vec factor) {
-#if VALUE_BITS == 8
-    uint16s x = (uint16s)size, f = (uint16s)factor;  // there is no multiplication of bytes
+// x * factor / (LARGEST_MESSAGE + 1) for a message x, to the nearest integer, halves away from 0,
+// and within ±CERTAIN. The factor is unsigned. What depends on it alone is worked out once a check.
+#if VALUE_BITS == 8 && VECTOR_BYTES > 16
+INLINE vec weighed(vec x, vec factor) {
+    // There is no multiplication of bytes, so the even and the odd ones are widened, to 4 x.
+    // Rounding 4 x (128 factor + 1) / 2^15 then takes halves away from 0, whatever the sign.
+    uint16s f = (uint16s)factor;
+    raw_bits even = X86(maddubs_epi16)(X86(set1_epi16)(4), (raw_bits)x);
+    raw_bits odd = X86(maddubs_epi16)(X86(set1_epi16)(4 << 8), (raw_bits)x);
+    even = X86(mulhrs_epi16)(even, (raw_bits)((f & 255) << 7 | 1));
+    odd = X86(mulhrs_epi16)(odd, (raw_bits)(f >> 8 << 7 | 1));
+    const long long low = 0x0b030a0209010800, high = 0x0f070e060d050c04;  // in turns again
+#if VECTOR_BYTES == 64
+    const raw_bits order = {low, high, low, high, low, high, low, high};
+#else
+    const raw_bits order = {low, high, low, high};
+#endif
+    raw_bits product = X86(shuffle_epi8)(X86(packs_epi16)(even, odd), order);
+    return (vec)X86(max_epi8)(product, (raw_bits)splat(-CERTAIN));
+}
+#elif VECTOR_BYTES == 32
+INLINE vec weighed(vec x, vec factor) {
+    raw_bits size = X86(mulhrs_epi16)((raw_bits)(magnitude(x) << 2), (raw_bits)factor);
+    return (vec)X86(sign_epi16)(size, (raw_bits)x);
+}
+#else
+INLINE vec weighed_size(vec size, vec factor) {
+#if VALUE_BITS == 8 && defined(NEON)
+    uint16x8_t low = vmull_u8(vget_low_u8((uint8s)size), vget_low_u8((uint8s)factor));
+    uint16x8_t high = vmull_high_u8((uint8s)size, (uint8s)factor);
+    return vqrshrn_high_n_s16(vqrshrn_n_s16((int16s)low, 6), (int16s)high, 6);
+#elif VALUE_BITS == 8
+    uint16s x = (uint16s)size, f = (uint16s)factor;
     uint16s even = ((x & 255) * (f & 255) + 32) >> 6, odd = ((x >> 8) * (f >> 8) + 32) >> 6;
     return smaller((vec)(even | odd << 8), splat(CERTAIN));
+#elif defined(NEON)
+    return vqrdmulhq_s16(size << 2, factor);
 #elif VECTOR_BYTES > 16
     return (vec)X86(mulhrs_epi16)((raw_bits)(size << 2), (raw_bits)factor);
 #else
@@ -128,18 +171,18 @@ INLINE vec scaled(vec size, vec factor) {
     return (vec)(even | odd << 16);
 #endif
 }
+INLINE vec weighed(vec x, vec factor) { return with_sign(weighed_size(magnitude(x), factor), x); }
+#endif
 
-// The same for min-sum's scale. That is below 1, so it can take the shift once and for all.
+// The same for a size and min-sum's scale. That is below 1, so int16 can shift it once and for all.
 INLINE vec rescaled(vec size, vec factor) {
-#if VALUE_BITS == 16 && VECTOR_BYTES > 16
+#if VECTOR_BYTES == 16
+    return weighed_size(size, factor);
+#elif VALUE_BITS == 16
     return (vec)X86(mulhrs_epi16)((raw_bits)size, (raw_bits)(factor << 2));
 #else
-    return scaled(size, factor);
+    return weighed(size, factor);
 #endif
-}
-
-INLINE vec weighed(vec message, vec weight) {
-    return with_sign(scaled(magnitude(message), weight), message);
 }
 
 INLINE vec plus_weighed(vec belief, vec message, vec weight) {

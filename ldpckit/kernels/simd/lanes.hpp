@@ -17,6 +17,7 @@ typedef uint16_t lane_set;
 #endif
 
 #define first_lane(set) __builtin_ctzll(set)
+#define count_lanes(set) __builtin_popcountll(set)
 
 // The lanes of a comparison's result that are true.
 template <class Comparison>
@@ -31,6 +32,13 @@ INLINE lane_set true_lanes(Comparison result) {
         _mm_packs_epi16(_mm256_castsi256_si128(words), _mm256_extracti128_si256(words, 1)));
 #elif defined(X86) && VECTOR_BYTES == 16
     return _mm_movemask_epi8(_mm_packs_epi16((raw_bits)result, raw_bits{}));
+#elif defined(NEON) && VALUE_BITS == 32
+    return vaddvq_u32((uint32s)result & uint32s{1, 2, 4, 8});
+#elif defined(NEON) && VALUE_BITS == 16
+    return vaddvq_u16((uint16s)result & uint16s{1, 2, 4, 8, 16, 32, 64, 128});
+#elif defined(NEON)
+    uint8s bits = (uint8s)result & uint8s{1, 2, 4, 8, 16, 32, 64, 128, 1, 2, 4, 8, 16, 32, 64, 128};
+    return vaddvq_u16((uint16s)vzip1q_u8(bits, vextq_u8(bits, bits, 8)));
 #else
     lane_set set = 0;
     for (int lane = 0; lane < LANES; lane++) set |= (lane_set)(result[lane] & 1) << lane;
@@ -109,11 +117,15 @@ INLINE vec look_up(const value *row, int length, const int32_t *index) {
 // How many rows `write_lanes` takes at once: as many values as 16 bytes hold.
 #define ROWS_AT_ONCE (128 / VALUE_BITS)
 
-#if VECTOR_BYTES > 16
-#if VALUE_BITS == 32
-#define INTERLEAVE(half) X86(unpack##half##_epi32)
+#if VECTOR_BYTES > 16 || defined(NEON)
+#if defined(NEON) && VALUE_BITS == 32
+#define INTERLEAVE(x86, arm, a, b) (raw_bits) arm##_f32((vec)a, (vec)b)
+#elif defined(NEON)
+#define INTERLEAVE(x86, arm, a, b) (raw_bits) NEON_VALUES(arm)((vec)a, (vec)b)
+#elif VALUE_BITS == 32
+#define INTERLEAVE(x86, arm, a, b) X86(x86##_epi32)(a, b)
 #else
-#define INTERLEAVE(half) FOR_VALUES(unpack##half)
+#define INTERLEAVE(x86, arm, a, b) FOR_VALUES(x86)(a, b)
 #endif
 
 // Transposes each 16-byte part of the block on its own.
@@ -122,8 +134,8 @@ INLINE void transpose_parts(raw_bits *block) {
     for (int stage = 1; stage < ROWS_AT_ONCE; stage *= 2) {
         raw_bits mixed[ROWS_AT_ONCE];
         for (int i = 0; i < half; i++) {
-            mixed[2 * i] = INTERLEAVE(lo)(block[i], block[i + half]);
-            mixed[2 * i + 1] = INTERLEAVE(hi)(block[i], block[i + half]);
+            mixed[2 * i] = INTERLEAVE(unpacklo, vzip1q, block[i], block[i + half]);
+            mixed[2 * i + 1] = INTERLEAVE(unpackhi, vzip2q, block[i], block[i + half]);
         }
         for (int i = 0; i < ROWS_AT_ONCE; i++) block[i] = mixed[i];
     }
@@ -140,7 +152,7 @@ static inline void write_lanes(vec *target, const value *rows, int length, const
             route[lanes[r] * sizeof(value) + byte] = r * sizeof(value) + byte;
 #if VECTOR_BYTES == 64
     const __mmask64 written = ~_mm512_movepi8_mask((raw_bits)route);
-#else
+#elif VECTOR_BYTES == 32
     const raw_bits kept = (raw_bits)(route < 0);
 #endif
     for (int start = 0; start < length; start += LANES) {
@@ -151,11 +163,14 @@ static inline void write_lanes(vec *target, const value *rows, int length, const
         for (int part = 0; part < VECTOR_BYTES / 16; part++) {
             raw_bits *out = (raw_bits *)target + start + part * ROWS_AT_ONCE;
             for (int i = 0; i < ROWS_AT_ONCE; i++) {
+#ifdef NEON
+                out[i] = (raw_bits)vqtbx1q_u8((uint8s)out[i], (uint8s)block[i], (uint8s)route);
+#elif VECTOR_BYTES == 64
                 __m128i column = ((const __m128i *)(block + i))[part];
-#if VECTOR_BYTES == 64
                 out[i] = _mm512_mask_shuffle_epi8(out[i], written, _mm512_broadcast_i32x4(column),
                                                   (raw_bits)route);
 #else
+                __m128i column = ((const __m128i *)(block + i))[part];
                 out[i] = (out[i] & kept) |
                          _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(column), (raw_bits)route);
 #endif

@@ -1,5 +1,6 @@
 // One SIMD register as a type, at the width that the compiler's flags allow.
-// Everything has a portable form in the vector extensions of gcc and clang.
+// Beside x86's and ARM's own instructions, everything has a portable form in the vector
+// extensions of gcc and clang.
 #pragma once
 #include <stdint.h>
 #include <string.h>
@@ -14,6 +15,9 @@
 #define VECTOR_BYTES 16
 #if defined(__SSE2__)
 #define X86(operation) _mm_##operation
+#elif defined(__aarch64__)
+#define NEON 1
+#include <arm_neon.h>
 #endif
 #endif
 
