@@ -16,8 +16,8 @@ from ldpckit.algorithms import candidates
 from ldpckit.algorithms.candidates import KNOWN_BIT, Bits, Flags, Floats, Indices, Llrs, cost_of
 
 # The constants down to _DENSE were set by trial on simulated frames, and derive from no theory.
-# Those trials weren't recorded. To fit one again, compare its errors and its time at other values:
-#     python -m tests.benchmarks.ensemble --vary _STOP=-7,-9,-11
+# Those trials weren't recorded. To fit one again, compare the errors and the time at other values
+# of it, as tests/benchmarks/ensemble.py describes.
 # The budget of each round's search for a distant word. That for a neighbour has a quarter of it.
 _BUDGETS = (128, 512, 1024, 2048, 4096, 8192, 8192, *[16384] * 4, *[32768] * 5)
 # Up to this many bits, a search is cheaper than more than these iterations.
