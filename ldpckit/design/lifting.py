@@ -10,8 +10,9 @@ from ldpckit.code import checking
 from ldpckit.code.code import Code
 from ldpckit.design import permutations
 from ldpckit.design.arguments import punctured_columns, read_protograph, whole_matrix
+from ldpckit.design.greedy_shifts import greedy_shifts
 from ldpckit.design.permutations import Integers
-from ldpckit.design.shifts import ShiftSearch, check_effort
+from ldpckit.design.shifts import ShiftSearch, is_searchable
 from ldpckit.errors import LdpcError, whole_number
 from ldpckit.formats.limits import check_size
 
@@ -47,8 +48,8 @@ def lift(protograph: ArrayLike, z: int, *, seed: int = 0, punctured: ArrayLike =
     Entry (i, j) of `protograph` is the number of edges between check i and bit j, and becomes a sum
     of that many z × z circulants. Their shifts are searched for the largest girth, and then for the
     fewest cycles of that length, of which up to 3% more are accepted to avoid small trapping sets
-    among bits of degree 2. The search takes seconds, and proves no optimum. A seed gives the same
-    code on every platform.
+    among bits of degree 2. The search takes seconds, and proves no optimum. A large protograph
+    gets one greedy pass instead. A seed gives the same code on every platform.
 
     `punctured` lists the protograph's columns that aren't sent, counting from 0.
 
@@ -70,10 +71,12 @@ def lift(protograph: ArrayLike, z: int, *, seed: int = 0, punctured: ArrayLike =
         f"parallel edges need a shift each, and z = {z} has only {z}. "
         f"Raise z to at least {edges.max()}",
     )
-    check_effort(int(edges.sum()), z)
 
     rows, columns = (np.repeat(at, edges[edges > 0]).astype(np.int32) for at in np.nonzero(edges))
-    shifts = ShiftSearch(rows, columns, z, seed).run()
+    if is_searchable(len(rows), z):
+        shifts = ShiftSearch(rows, columns, z, seed).run()
+    else:
+        shifts = greedy_shifts(rows, columns, z, seed)
     return Code(_expand(edges, rows, columns, shifts, z), sent=np.flatnonzero(is_sent.repeat(z)))
 
 

@@ -10,7 +10,6 @@ import numpy as np
 from ldpckit import progress
 from ldpckit.design._shifts import LiftedGraph
 from ldpckit.design.trapping_cycles import Edges, TrappingCycles
-from ldpckit.errors import LdpcError
 
 # The search ends once the girth is above twice this.
 _MOST_DEPTHS = 16
@@ -39,14 +38,9 @@ class _Score(NamedTuple):
     minus_shortest: float  # in sets of z cycles
 
 
-def check_effort(edges: int, z: int) -> None:
-    """Refuse a search that would take minutes."""
-    if (size := edges**2 * max(z, _NARROWEST)) > _LARGEST_SWEEP:
-        raise LdpcError(
-            f"{edges:,} edges at z = {z:,} are too many to search: edges^2 * max(z, {_NARROWEST}) "
-            f"is {size:,}, and the limit is {_LARGEST_SWEEP:,}. Use a smaller protograph or z, "
-            "or give shifts of your own to quasi_cyclic."
-        )
+def is_searchable(edges: int, z: int) -> bool:
+    """Whether `ShiftSearch` ends within about a minute."""
+    return edges**2 * max(z, _NARROWEST) <= _LARGEST_SWEEP
 
 
 class ShiftSearch:

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import array_shapes, arrays
 from scipy import sparse
 
-from ldpckit import Code, LdpcError, count_cycles, lift, load_code, progress, quasi_cyclic
+from ldpckit import Code, LdpcError, count_cycles, lift, load_code, peg, progress, quasi_cyclic
 from ldpckit.design import shifts
 
 FULL = np.ones((3, 6), int)
@@ -122,6 +122,26 @@ def test_small_trapping_sets_are_avoided_at_little_cost(monkeypatch):
         assert quality(code) >= (8, 1.03 * quality(other)[1])
 
 
+def test_a_large_protograph_gets_a_greedy_choice():
+    base = peg(1000, 500, 3)
+    code = lift(base.H.toarray(), 1000)
+    ones = code.H.tocoo()
+    blocks = sparse.csr_array((np.ones(ones.nnz), (ones.row // 1000, ones.col // 1000)))
+    assert (blocks != 1000.0 * base.H).nnz == 0
+    assert code.lifting == 1000
+    assert count_cycles(code, 1).girth >= 12  # Random shifts leave some ten sets of 10-cycles.
+
+
+@pytest.mark.parametrize("protograph", [FULL, AR4JA, [[2, 2]], [[3, 1]], [[2, 1, 1], [0, 1, 1]]])
+def test_the_greedy_choice_keeps_the_edges_and_avoids_4_cycles(monkeypatch, protograph):
+    monkeypatch.setattr(shifts, "_LARGEST_SWEEP", 0)
+    codes = [lift(protograph, 40, seed=seed) for seed in range(8)]
+    for code in codes:
+        assert_lifts(code, protograph, 40)
+        assert count_cycles(code, 1).girth >= 6
+    assert lift(protograph, 40) == codes[0] != codes[1]
+
+
 def test_a_protograph_without_cycles_lifts_to_none():
     assert count_cycles(lift([[1, 1, 0], [0, 1, 1]], 5)).girth is None
 
@@ -185,7 +205,7 @@ def test_a_code_without_circulants_has_no_table(tmp_path):
         ("base.txt", 9, {}, "array of numbers"),
         (FULL, 0, {}, "z must be at least 1"),
         (FULL, 10**30, {}, "too large"),
-        (np.ones((30, 60)), 100, {}, "too many to search"),
+        (np.ones((200, 400)), 100, {}, "too many to search"),
         (FULL, 9, {"seed": -1}, "seed must be"),
     ],
 )
