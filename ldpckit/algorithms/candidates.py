@@ -48,6 +48,12 @@ class BestWords:
         llr = self._llr[frames] if len(self._llr) > 1 else self._llr
         return llr, None if self._syndrome is None else self._syndrome[frames]
 
+    def cost_held(self, frames: Indices) -> Floats:
+        """`cost`, once that of the words on which the first run converged has been filled in."""
+        met = frames[self.outcome.converged[frames]]
+        self.cost[met] = cost_of(self.outcome.bits[met], self.inputs(met)[0])
+        return self.cost[frames]
+
     def offer(self, frames: Indices, words: Bits, cost: Floats, *, counts: bool = True) -> Flags:
         """Offer a word for each of these frames. Says which are the new best."""
         is_better = cost < self.cost[frames]

@@ -4,8 +4,17 @@ from typing import Any
 
 import numpy as np
 
-from ldpckit import Code, Decoder, DecodeResult, OrderedStatistics, real_number, whole_number
+from ldpckit import (
+    Code,
+    Decoder,
+    DecodeResult,
+    LdpcError,
+    OrderedStatistics,
+    real_number,
+    whole_number,
+)
 from ldpckit.algorithms.candidates import BestWords, Bits, Indices, Llrs
+from ldpckit.algorithms.flip_pairs import FlipPairs
 
 # These were chosen on circuits of bivariate bicycle and surface codes.
 _FIRST_SCALE, _RANKING_SCALE = 0.9, 0.8
@@ -22,7 +31,8 @@ class Restarts:
     A frame that hasn't converged after `max_iter` iterations is searched up to `searches` times,
     until the best word, or one as likely, has been found `agree` times. Each search but the first
     multiplies every LLR by a number from 1 - spread to 1 + spread, ranks the bits by a short run
-    on those, and descends by ordered statistics of order 1 under the true LLRs.
+    on those, and descends by ordered statistics of order 1 under the true LLRs. With `pairs`, no
+    answer is less likely than a word of one or two faults.
     """
 
     ldpckit_revision = 1  # Raise it when the same options come to give other results.
@@ -34,6 +44,7 @@ class Restarts:
         searches: int = 32,
         agree: int = 2,
         spread: float = 0.3,
+        pairs: bool = False,
         seed: int = 0,
         max_iter: int = 8,
         soft_output: bool = True,
@@ -46,6 +57,9 @@ class Restarts:
         window = round(_WINDOW_PER_CHECK * code.H.shape[0])
         self._osd = OrderedStatistics(code, 1, window=window, passes=_PASSES, threads=threads)
         columns = Code(code.H)  # A plugin's frames lie over the columns of H.
+        if not isinstance(pairs, bool | np.bool_):
+            raise LdpcError(f"pairs must be true or false, not {pairs!r}.")
+        self._pairs = FlipPairs(columns) if pairs else None
 
         def layered(**options: Any) -> Decoder:
             options |= {"check_rule": "min-sum", "precision": "int16", "threads": threads}
@@ -60,8 +74,12 @@ class Restarts:
         if syndrome is not None and (llr == llr[0]).all():
             llr = llr[:1]
         best = BestWords(llr, syndrome, self._first.decode(llr, syndrome=syndrome), ties=True)
-        for frames in best.failed(max(64, _PIECE // llr.shape[1])):
+        size, count = max(64, _PIECE // llr.shape[1]), len(best.cost)
+        for frames in best.failed(size):
             self._settle(best, frames)
+        if self._pairs is not None:
+            for start in range(0, count, size):
+                self._pairs.offer(best, np.arange(start, min(start + size, count)))
         return best.outcome
 
     def _settle(self, best: BestWords, frames: Indices) -> None:

@@ -12,11 +12,11 @@ from tests.frames import assert_same, frame_errors, noisy_frames
 
 
 def test_it_doubts_the_word_that_bp_converges_to():
-    code, priors, syndrome = Code([[1, 1, 1], [1, 1, 1], [0, 1, 0]]), [2.0] * 3, [1, 1, 1]
-    by_bp = Decoder(code).decode(priors, syndrome=syndrome)
+    code, llr, syndrome = Code([[1, 1, 1], [1, 1, 1], [0, 1, 0]]), [2.0] * 3, [1, 1, 1]
+    by_bp = Decoder(code).decode(llr, syndrome=syndrome)
     assert by_bp.converged
     assert by_bp.bits.tolist() == [1, 1, 1]
-    result = Decoder(code, "near-ml").decode(priors, syndrome=syndrome)
+    result = Decoder(code, "near-ml").decode(llr, syndrome=syndrome)
     assert result.converged
     assert result.bits.tolist() == [0, 1, 0]
 
@@ -122,3 +122,13 @@ def test_it_decodes_a_transport_block():
     result, by_bp = (Decoder(block, algo).decode(llr) for algo in ("near-ml", "bp"))
     assert result.converged.sum() > by_bp.converged.sum()
     np.testing.assert_array_equal(result.message[result.converged], payloads[result.converged])
+
+
+@pytest.mark.parametrize(("name", "flips"), [("bch:7:4", 1), ("bch:15:11", 1), ("bch:15:7", 2)])
+def test_it_corrects_the_syndrome_of_every_light_error(name, flips):
+    code = load_code(name)
+    single = np.eye(code.n + 1, code.n, dtype=np.uint8)
+    errors = single if flips == 1 else (single[:, None] ^ single).reshape(-1, code.n)
+    llr = np.full(code.n, np.log(0.99 / 0.01))
+    found = Decoder(code, "near-ml").decode(llr, syndrome=code.syndrome(errors))
+    np.testing.assert_array_equal(found.bits, errors)
