@@ -9,6 +9,10 @@ class LdpcError(ValueError):
     """A refusal. The message says what is wrong, where, and what to do."""
 
 
+class UnknownName(LdpcError, LookupError):
+    """The refusal of a name that isn't among the choices."""
+
+
 def unknown(kind: str, name: object, known: Iterable[str]) -> LdpcError:
     """The error for a name that isn't among `known`, with the nearest match."""
     choices = sorted(known)
@@ -17,7 +21,7 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> LdpcError:
         message += f" Did you mean {nearest[0]!r}?"
     if 0 < len(choices) <= 20:
         message += f" Choose from: {', '.join(choices)}."
-    return LdpcError(message)
+    return UnknownName(message)
 
 
 def whole_number(name: str, value: object, low: int, high: int | None = None) -> int:

@@ -57,7 +57,7 @@ def bp_osd(circuit):
     model = from_error_model(circuit.detector_error_model())
     decoder = ldpc.BpOsdDecoder(
         scipy.sparse.csr_matrix(model.code.H, copy=True),
-        error_channel=list(model.priors),
+        error_channel=list(model.probabilities),
         max_iter=80,
         bp_method="minimum_sum",
         osd_method="osd_cs",

@@ -39,8 +39,8 @@ def theirs(code, p, order, method):
 
 def ours(code, p, order):
     decoder = ldpckit.Decoder(code, osd=order, threads=1, soft_output=False)
-    priors = np.full(code.n, np.log((1 - p) / p))
-    return lambda syndromes: decoder.decode(priors, syndrome=syndromes).bits
+    llr = np.full(code.n, np.log((1 - p) / p))
+    return lambda syndromes: decoder.decode(llr, syndrome=syndromes).bits
 
 
 def main():

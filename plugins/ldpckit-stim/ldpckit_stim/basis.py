@@ -1,11 +1,13 @@
 """Tells the two bases of a CSS circuit apart, from its gates alone."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import stim
 from scipy.sparse.csgraph import connected_components
 
 from ldpckit import LdpcError
-from ldpckit_stim.model import faults_of, incidence
+from ldpckit_stim.model import check_size, faults_of, incidence
 
 
 def one_basis(circuit: stim.Circuit) -> stim.Circuit:
@@ -13,16 +15,19 @@ def one_basis(circuit: stim.Circuit) -> stim.Circuit:
 
     A single X or Z error shows in one basis only. So the detectors that are kept are those which a
     chain of such errors joins to an observable, whatever the circuit's own noise and coordinates.
+    Those that no such error flips, such as heralds of erasure, belong to no basis and are kept too.
     """
     if not isinstance(circuit, stim.Circuit):
         raise LdpcError(f"one_basis needs a stim.Circuit, not a {type(circuit).__name__}.")
     if circuit.num_observables == 0:
         raise LdpcError("the circuit has no observable, so there is no basis to keep.")
+    check_size(circuit)
     flat, detectors = circuit.flattened(), circuit.num_detectors
     probes = _symptoms(flat, "XZ")
     touched = incidence(probes, detectors + circuit.num_observables).astype(bool)
     _, group = connected_components(touched @ touched.T, directed=False)
     kept = frozenset(np.flatnonzero(np.isin(group, group[detectors:])).tolist())
+    kept |= frozenset(range(detectors)).difference(*probes)
 
     # One basis sees either the X or the Z of a Y error, and never both.
     if any(seen & kept and seen & kept not in probes for seen in _symptoms(flat, "Y")):
@@ -41,12 +46,10 @@ def one_basis(circuit: stim.Circuit) -> stim.Circuit:
 def _symptoms(flat: stim.Circuit, paulis: str) -> set[frozenset[int]]:
     """What each such error after each gate flips. Observables are numbered after the detectors."""
     lines = []
-    for instruction in flat.without_noise():
-        lines.append(str(instruction))
-        gate = stim.gate_data(instruction.name)
-        if gate.is_unitary or gate.is_reset or gate.produces_measurements:
-            qubits = {target.qubit_value for target in instruction.targets_copy()} - {None}
-            lines += [f"{pauli}_ERROR(0.01) {' '.join(map(str, qubits))}" for pauli in paulis]
+    for line, qubits in [("", range(flat.num_qubits)), *_gates(flat.without_noise())]:
+        lines.append(line)
+        if listed := " ".join(map(str, qubits)):
+            lines += [f"{pauli}_ERROR(0.01) {listed}" for pauli in paulis]
     try:
         model = stim.Circuit("\n".join(lines)).detector_error_model()
     except ValueError as error:
@@ -56,3 +59,18 @@ def _symptoms(flat: stim.Circuit, paulis: str) -> set[frozenset[int]]:
         detectors | {first + index for index in observables}
         for (detectors, observables), _ in faults_of(model)
     }
+
+
+def _gates(circuit: stim.Circuit) -> Iterator[tuple[str, set[int]]]:
+    """Each gate with its qubits. Stim joins lines of one kind, though errors can strike between."""
+    for instruction in circuit:
+        gate = stim.gate_data(instruction.name)
+        if not (gate.is_unitary or gate.is_reset or gate.produces_measurements):
+            yield str(instruction), set()
+            continue
+        words, size = str(instruction).split(), 2 if gate.is_two_qubit_gate else 1
+        groups = instruction.target_groups()
+        for number, group in enumerate(groups):
+            first = len(words) - size * (len(groups) - number)
+            qubits = {target.qubit_value for target in group} - {None}
+            yield " ".join([instruction.name, *words[first : first + size]]), qubits

@@ -51,3 +51,54 @@ def test_what_has_no_one_basis_is_refused(generated):
     ]:
         with pytest.raises(LdpcError, match=cause):
             one_basis(circuit)
+
+
+@pytest.mark.parametrize(
+    ("checks", "between"),
+    [
+        ("MPP Z0*Z1 Z1*Z2", ""),
+        ("MPP[a tag] !Z0*Z1 Z1*Z2", "X_ERROR(0.1) 0 1 2"),
+        ("MZZ 0 1 1 2", ""),
+        ("MPP Z0*Z1 Z1*Z2", "TICK"),
+    ],
+)
+@pytest.mark.parametrize("start", ["R 0 1 2", ""])
+def test_errors_strike_between_lines_that_stim_joins(start, checks, between):
+    circuit = stim.Circuit(f"""
+        {start}
+        {checks}
+        {between}
+        {checks}
+        DETECTOR rec[-4]
+        DETECTOR rec[-3]
+        DETECTOR rec[-4] rec[-2]
+        DETECTOR rec[-3] rec[-1]
+        M 0 1 2
+        DETECTOR rec[-5] rec[-3] rec[-2]
+        DETECTOR rec[-4] rec[-2] rec[-1]
+        OBSERVABLE_INCLUDE(0) rec[-1]
+    """)
+    assert one_basis(circuit) == circuit
+
+
+def test_joined_lines_still_lose_the_other_basis():
+    start = "R 0 1 2 3\n" + "MPP Z0*Z1*Z2*Z3 X0*X1*X2*X3\n" * 2 + "DETECTOR rec[-2] rec[-4]\n"
+    end = "M 0 1\nOBSERVABLE_INCLUDE(0) rec[-1] rec[-2]"
+    both = stim.Circuit(f"{start}DETECTOR rec[-1] rec[-3]\n{end}")
+    assert one_basis(both) == stim.Circuit(start + end)
+
+
+@pytest.mark.parametrize(
+    "noise", ["HERALDED_ERASE(0.1)", "HERALDED_PAULI_CHANNEL_1(0.01, 0.02, 0.03, 0.04)"]
+)
+def test_heralds_are_kept(generated, noise):
+    plain = generated().flattened()
+    at = next(i for i, line in enumerate(plain) if line.name == "TICK")
+    heralds = stim.Circuit(f"{noise} 1 3\nDETECTOR(-1) rec[-1]\nDETECTOR(-2) rec[-2]")
+    kept = one_basis(plain[:at] + heralds + plain[at:])
+    assert coordinates(kept) == [[-1], [-2], *coordinates(one_basis(plain))]
+
+
+def test_a_circuit_that_is_too_long_is_refused(generated):
+    with pytest.raises(LdpcError, match="too large"):
+        one_basis(generated(rounds=10**12))

@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import pymatching
 import pytest
+import scipy.sparse as sp
 import sinter
 import stim
-from ldpckit_stim import SinterDecoder, decoder, one_basis, sinter_decoders
+from ldpckit_stim import SinterDecoder, decoder, from_error_model, one_basis, sinter_decoders
 
 from ldpckit import LdpcError
 
@@ -51,6 +52,21 @@ def test_every_pair_of_faults_is_corrected_at_distance_five(generated, preset):
     np.testing.assert_array_equal(predictions(sinter_decoders()[preset], circuit, events), flips)
 
 
+def test_no_two_faults_that_share_a_detector_defeat_the_surface_code(generated):
+    circuit = generated(distance=5, rounds=3, p=1e-4)
+    model = from_error_model(circuit.detector_error_model())
+    H = model.code.H.astype(int)
+    first, second = sp.triu(H.T @ H, 1).nonzero()
+    assert len(first) == 46_876
+    events, flips = (
+        np.packbits(table[first] ^ table[second], 1, "little")
+        for table in (model.code.H.T.toarray(), model.observables.T.toarray())
+    )
+    distinct, which = np.unique(events, axis=0, return_inverse=True)
+    predicted = predictions(sinter_decoders()["ldpckit"], circuit, distinct)[which.ravel()]
+    np.testing.assert_array_equal(predicted, flips)
+
+
 def test_pieces_and_strides_change_nothing(generated, monkeypatch):
     circuit = generated(p=0.02)
     events, _ = sampled(circuit, 100)
@@ -61,12 +77,34 @@ def test_pieces_and_strides_change_nothing(generated, monkeypatch):
     assert predictions(SinterDecoder(), circuit, events[:0]).shape == (0, 1)
 
 
-def test_shots_that_are_not_packed_and_unknown_options_are_refused(generated):
+def test_shots_that_are_not_packed_are_refused(generated):
     circuit = generated()
     with pytest.raises(LdpcError, match="bit_packed=True"):
         predictions(SinterDecoder(), circuit, circuit.compile_detector_sampler().sample(3))
-    with pytest.raises(LdpcError, match="serches"):
-        predictions(SinterDecoder(serches=3), circuit, None)
+
+
+@pytest.mark.parametrize(
+    ("algo", "options", "words"),
+    [
+        ("restart", {}, "Did you mean 'restarts'"),
+        ("restarts", {"serches": 3}, "Did you mean 'searches'"),
+        ("restarts:searches=0", {}, "searches must be"),
+        ("bp:schedule=layerd", {}, "Did you mean 'layered'"),
+        ("near-ml", {"osd": 1}, "osd"),
+        (None, {}, "None"),
+    ],
+)
+def test_a_wrong_name_or_option_is_refused_at_once(algo, options, words):
+    with pytest.raises(LdpcError, match=words):
+        SinterDecoder(algo, **options)
+
+
+def test_options_that_fit_only_the_circuit_are_taken(generated):
+    circuit = generated(p=0.02)
+    events, _ = sampled(circuit, 20)
+    weighted = SinterDecoder("urw", weights=np.ones(circuit.num_detectors))
+    expected = predictions(SinterDecoder("bp"), circuit, events)
+    np.testing.assert_array_equal(predictions(weighted, circuit, events), expected)
 
 
 def test_sinter_s_own_prediction_takes_it():

@@ -8,11 +8,11 @@ from ldpckit_stim import SinterDecoder, from_error_model
 from ldpckit import LdpcError
 
 
-def distribution(columns, priors, size):
+def distribution(columns, probabilities, size):
     """The probability of each pattern of flips, where a pattern is a whole number."""
     patterns = np.arange(1 << size)
     chances = (patterns == 0).astype(float)
-    for column, p in zip(columns, priors, strict=True):
+    for column, p in zip(columns, probabilities, strict=True):
         chances = (1 - p) * chances + p * chances[patterns ^ column]
     return chances
 
@@ -43,7 +43,7 @@ def test_the_columns_give_each_outcome_the_model_s_probability(errors):
     columns = (1 << np.arange(5)) @ np.vstack([model.code.H.toarray(), model.observables.toarray()])
     assert len(set(columns)) == len(columns)
     np.testing.assert_allclose(
-        distribution(columns, model.priors, 5),
+        distribution(columns, model.probabilities, 5),
         distribution(written, [p for p, _ in errors], 5),
         atol=1e-12,
     )
@@ -64,7 +64,7 @@ def test_loops_and_shifts_are_followed():
     rows = [np.flatnonzero(column).tolist() for column in model.code.H.toarray().T]
     assert rows == [[0, 1], [1, 2], [2], [2, 3], [3, 4], [4]]
     assert model.code.H.shape[0] == 6
-    assert model.priors.tolist() == [0.1, 0.1, 0.2] * 2
+    assert model.probabilities.tolist() == [0.1, 0.1, 0.2] * 2
     assert model.observables.toarray().tolist() == [[0] * 6, [0, 0, 1] * 2]
 
 
@@ -75,7 +75,7 @@ def test_a_circuit_s_model_predicts_how_often_each_detector_fires(generated):
     assert "^" in str(dem)
     model = from_error_model(dem)
     touched = np.vstack([model.code.H.toarray(), model.observables.toarray()])
-    expected = (1 - np.prod(1 - 2 * touched * model.priors, axis=1)) / 2
+    expected = (1 - np.prod(1 - 2 * touched * model.probabilities, axis=1)) / 2
     shots = circuit.compile_detector_sampler(seed=1).sample(100_000, append_observables=True)
     np.testing.assert_allclose(shots.mean(axis=0), expected, atol=0.007)
 
@@ -106,3 +106,26 @@ def test_odd_models_get_the_likeliest_prediction(text, shots, expected, algo):
 def test_a_circuit_in_place_of_its_model_is_refused(generated):
     with pytest.raises(LdpcError, match="detector_error_model"):
         from_error_model(generated())
+
+
+def test_the_probabilities_keep_their_earlier_name():
+    model = from_error_model(stim.DetectorErrorModel("error(0.2) D0\nerror(0.5) D1"))
+    assert model.probabilities.tolist() == model.priors.tolist() == [0.2, 0.5]
+    np.testing.assert_allclose(model.llr, [np.log(4), 0])
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("error(0.1) D999999999999", "1,000,000,000,000 detectors"),
+        ("detector D2000000", "2,000,001 detectors"),
+        ("error(0.1) D0 L4000000000", "4,000,000,001 observables"),
+        ("repeat 1000000000000 {\nerror(0.1) D0\n}", "unrolled"),
+        ("repeat 1000000000000 {\n}", "unrolled"),
+        ("repeat 10000 {\n" * 5 + "error(0.1) D0\n" + "}\n" * 5, "unrolled"),
+        (f"repeat 32 {{\nshift_detectors {2**59}\n}}\nerror(0.1) D0", "unrolled"),
+    ],
+)
+def test_a_model_that_is_too_large_is_refused_at_once(text, cause):
+    with pytest.raises(LdpcError, match=cause):
+        from_error_model(stim.DetectorErrorModel(text))
