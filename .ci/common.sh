@@ -21,7 +21,7 @@ need_conda() { # FOLDER PLATFORM PACKAGE...
     [ -f "$1/.complete" ] && return
     command -v micromamba >/dev/null || fail "This check needs micromamba."
     rm -rf "$1"
-    CONDA_OVERRIDE_OSX=11.0 micromamba create -q -y -c conda-forge -p "$1" --platform "$2" "${@:3}"
+    CONDA_OVERRIDE_OSX=11.0 micromamba create -q -y --no-pyc -c conda-forge -p "$1" --platform "$2" "${@:3}"
     touch "$1/.complete"
 }
 
@@ -84,24 +84,41 @@ link_copy() { # VENV
         "$1/bin/pip" install -q --no-build-isolation --no-deps -e .
 }
 
-# Python with an ordinary build for this machine: the checkout's .venv, as the README makes it,
-# or else one in the cache.
-python_here() ( # ARGUMENTS
+# Names an environment with an ordinary build for this machine: the checkout's .venv, as the
+# README makes it, or else one in the cache.
+venv_here() (
+    set -e
     unset LDPCKIT_BUILD_ONLY LDPCKIT_BUILD_FLAGS
-    cd "$root"
     local venv=$root/.venv
+    cd /
     if ! "$venv/bin/python" -c "import ldpckit; ldpckit.kernel_info()" 2>/dev/null; then
         venv=$cache/here/venv
-        {
-            need_debian g++
-            need_venv "$venv" python3 "$(requirements build run test)"
-            enter_copy "$cache/here/source"
-            link_copy "$venv"
-            build_in_place "$venv/bin/python"
-        } >&2
-    fi
-    "$venv/bin/python" "$@"
+        need_debian g++
+        need_venv "$venv" python3 "$(requirements build run test)"
+        enter_copy "$cache/here/source"
+        link_copy "$venv"
+        build_in_place "$venv/bin/python"
+    fi >&2
+    echo "$venv"
 )
+
+package_here() { # the folder that holds its `ldpckit`
+    (cd / && "$(venv_here)/bin/python" -c "import ldpckit; print(ldpckit.__path__[0] + '/..')")
+}
+
+python_here() { (cd "$(package_here)" && "$(venv_here)/bin/python" "$@"); }
+
+# Compiles the copy for another platform, whose Python 3.12 lies in the folder.
+cross_build() { # PLATFORM FOLDER C_COMPILER C++_COMPILER LINKER SUFFIX
+    local flags="-I$2/include/python3.12 -DNDEBUG -fwrapv"
+    need_venv "$cache/build-tools" python3 "$(requirements build)"
+    _PYTHON_HOST_PLATFORM=$1 CFLAGS=$flags CXXFLAGS=$flags CC=$3 CXX=$4 LDSHARED=$5 LDCXXSHARED=$5 \
+        SETUPTOOLS_EXT_SUFFIX=$6 build_in_place "$cache/build-tools/bin/python" "$*"
+}
+
+# For builds that leave out an instruction set, or pretend to have one.
+# shellcheck disable=SC2034
+skip_detection=--deselect=tests/kernels/test_isa.py::test_the_best_that_the_processor_has_is_the_default
 
 same_bits_as_here() { # PYTHON
     local here there
