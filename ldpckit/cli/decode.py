@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from ldpckit.catalogue.loading import load_code
-from ldpckit.cli.flags.decode_checks import check_streams, refuse
+from ldpckit.cli.flags.decode_checks import check_streams, noise_deviation, refuse, within
 from ldpckit.cli.flags.frames import (
     PANEL,
     FramesInOption,
@@ -24,8 +24,9 @@ from ldpckit.cli.flags.options import (
     VariableOption,
     with_decoder_flags,
 )
-from ldpckit.cli.output.console import note, print_json, progress_bars
+from ldpckit.cli.output.console import progress_bars
 from ldpckit.cli.output.demonstration import show_trial
+from ldpckit.cli.output.diagnosis import Diagnosis
 from ldpckit.code.code import Code
 from ldpckit.cycles.counting import count_cycles
 from ldpckit.decoding.decoder import DEFAULT_ALGORITHM, Decoder
@@ -36,8 +37,8 @@ from ldpckit.formats.frames.source import STANDARD_STREAM, FrameFile
 from ldpckit.formats.weights import is_weights_file
 from ldpckit.link.constellations import PATTERNS
 from ldpckit.link.modulation import Modulation
-from ldpckit.recordings.decoding import Emit, Tally, decode_files
-from ldpckit.recordings.reception import Reception, sigma_of
+from ldpckit.recordings.decoding import Emit, Inputs, Outputs, decode_files
+from ldpckit.recordings.reception import Reception
 from ldpckit.simulation.trial import DEFAULT_EBN0_DB, DEFAULT_FRAMES, run_trial, trial_channel
 
 _VALUES = "What FILE holds, if not LLRs that are positive for 0"
@@ -212,40 +213,24 @@ def decode(
             trial = run_trial(decoder, channel, DEFAULT_FRAMES if frames is None else frames, seed)
             cycles = count_cycles(loaded, lengths=1) if isinstance(loaded, Code) else None
         else:
-            if sigma is None:
-                sigma = sigma_of(loaded, chosen, ebn0, esn0)
-            tally = decode_files(
-                decoder,
-                Reception(sigma, crossover, flip_sign, chosen, unsigned, input_scale),
+            inputs = Inputs(
                 None if file is None else FrameFile(file, input_format, input_variable, frames_in),
                 None
                 if syndrome is None
                 else FrameFile(syndrome, None, syndrome_variable, frames_in, "--syndrome-variable"),
-                emit,
-                output or STANDARD_STREAM,
-                output_format,
-                report,
+                Reception(
+                    sigma=noise_deviation(loaded, chosen, sigma, ebn0, esn0),
+                    crossover=within("--crossover", crossover, 0, 0.5),
+                    flip_sign=flip_sign,
+                    modulation=chosen,
+                    unsigned=unsigned,
+                    scale=within("--input-scale", input_scale, 1e-30, 1e30),
+                ),
             )
+            outputs = Outputs(emit, output or STANDARD_STREAM, output_format, report)
+            diagnosis = Diagnosis(decoder, inputs)
+            decode_files(decoder, inputs, outputs, diagnosis)
     if demonstration:
         show_trial(code, algo, decoder, cycles, channel, trial, json)
     else:
-        _summarise(tally, json)
-
-
-def _summarise(tally: Tally, json: bool) -> None:
-    failed = tally.frames - tally.converged
-    if json:
-        print_json(
-            {
-                "frames": tally.frames,
-                "converged": tally.converged,
-                "mean_iterations": tally.mean_iterations,
-            }
-        )
-    note(
-        f"Decoded {tally.frames:,} frame{'' if tally.frames == 1 else 's'}: {tally.converged:,} "
-        f"converged, {failed:,} did not; {tally.mean_iterations:.1f} iterations on average.",
-        style="yellow" if failed else None,
-    )
-    if tally.likely_causes:
-        note("\n  - ".join(["Likely causes:", *tally.likely_causes]))
+        diagnosis.sum_up(json)

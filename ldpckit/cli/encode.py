@@ -25,7 +25,7 @@ from ldpckit.errors import LdpcError
 from ldpckit.formats.frames.source import STANDARD_STREAM, FrameFile
 from ldpckit.link.constellations import PATTERNS
 from ldpckit.link.modulation import Modulation
-from ldpckit.recordings.decoding import encode_file
+from ldpckit.recordings.encoding import encode_file
 
 
 def encode(

@@ -29,6 +29,7 @@ class Codewords:
             self._inner = Plugged(code, recipe, recipe.factory)
         else:
             self._inner = Reweighted(code, recipe, self._columns.runs)
+        self.dtype = self._inner.dtype
         self._has_warned = False
 
     def decode(

@@ -47,6 +47,7 @@ class Payloads:
             own = replace(recipe, weights=weights, tables=recipe.tables[number : number + 1])
             self._decoders.append(_Blocks(run.code, own, int(self._outer.guarded.max())))
             start = stop
+        self.dtype = self._decoders[0].dtype
 
     def decode(
         self, llr: ArrayLike, syndrome: ArrayLike | None = None, weights: ArrayLike | None = None
@@ -61,7 +62,7 @@ class Payloads:
         rows = given.reshape(-1, layout.n)
         if layout.scrambling is not None:
             # Once signs are turned, bits would pass for LLRs.
-            rows = layout.descrambled(inputs.as_llr(rows, layout.n, self._decoders[0].dtype))
+            rows = layout.descrambled(inputs.as_llr(rows, layout.n, self.dtype))
         parts = layout.parted(rows)
         try:
             results = [blocks.decode(x) for blocks, x in zip(self._decoders, parts, strict=True)]
@@ -99,7 +100,7 @@ class _Blocks:
     def __init__(self, code: Code, recipe: Recipe, share: int) -> None:
         self._code, self._recipe, self._share = code, recipe, share
         codewords = Codewords(code, recipe)
-        self.decode, self.dtype = codewords.decode, codewords._inner.dtype
+        self.decode, self.dtype = codewords.decode, codewords.dtype
 
     def undecided(self, llr: NDArray[Any]) -> NDArray[np.bool_]:
         """Which of those columns end with a belief of 0, in each row of `llr`.

@@ -72,7 +72,7 @@ class Decoder:
     def _build(self, code: AnyCode, recipe: Recipe) -> None:
         self._code, self._recipe = code, recipe
         inner = Codewords(code, recipe) if isinstance(code, Code) else Payloads(code, recipe)
-        self._decode = inner.decode
+        self._decode, self._dtype = inner.decode, inner.dtype
 
     @property
     def code(self) -> Code | Any:
@@ -111,6 +111,11 @@ class Decoder:
 
     def __repr__(self) -> str:
         return f"<Decoder: {self._recipe.name} for {self._code!r}>"
+
+
+def own_type(decoder: Decoder) -> np.dtype[Any]:
+    """The type of the LLRs that a decoder takes as they are."""
+    return decoder._dtype
 
 
 def recipe_for(code: AnyCode, algo: str, options: Mapping[str, Any]) -> Recipe:

@@ -1,24 +1,88 @@
-"""Why recorded frames fail to decode."""
+"""What `ldpckit decode` makes of a recording: its totals, and the flags that it may lack."""
 
 import warnings
 
-from ldpckit.decoding.decoder import Decoder
+import numpy as np
+
+from ldpckit.cli.output.console import note, print_json
+from ldpckit.decoding.decoder import Decoder, own_type
 from ldpckit.decoding.inputs import holds_only_bits
 from ldpckit.decoding.result import DecodeResult
+from ldpckit.errors import LdpcError
 from ldpckit.formats.frames.batches import FrameArray
-from ldpckit.formats.frames.reading import Frames
-from ldpckit.recordings.reception import Reception, as_soft_bits, negated
+from ldpckit.formats.frames.reading import BITS_NOT_LLRS, Frames
+from ldpckit.recordings.decoding import Inputs
+from ldpckit.recordings.reception import Reception, negated
 
 _FRAMES_TO_TEST_THE_SIGN = 16
 _CLEAR_GAIN = 0.25
 
 
-def warn_if_unsigned(batch: FrameArray, name: str) -> None:
+class Diagnosis:
+    """Observes the pipeline, and then sums up."""
+
+    def __init__(self, decoder: Decoder, inputs: Inputs) -> None:
+        self._decoder, self._inputs = decoder, inputs
+        self._sign = SignCheck(decoder, inputs.reception.flip_sign)
+        self._format: str | None = None
+        self._frames = self._converged = self._iterations = 0
+
+    def received(self, frames: Frames, values: FrameArray, reception: Reception) -> None:
+        self._format, modulation = frames.format, reception.modulation
+        if reception.crossover is not None:
+            return
+        is_quantised = values.dtype.kind == "i" and values.dtype == own_type(self._decoder)
+        if not (is_quantised and reception == Reception()) and holds_only_bits(values):
+            raise LdpcError(BITS_NOT_LLRS)
+        if reception.unsigned:
+            if not _are_unsigned(values):
+                raise LdpcError(
+                    "--unsigned takes whole numbers from 0 to 255, or uint16, and these aren't. "
+                    "For a raw file, add --input-format uint8."
+                )
+        # The priors of a syndrome's errors are positive with good reason.
+        elif frames.count == len(values) and not self._inputs.syndromes:
+            _warn_if_unsigned(values, frames.name)
+        if modulation and values.dtype.kind != "c" and modulation.points.imag.any():
+            raise LdpcError(
+                f"{modulation.name} has complex symbols, but these values are real. Save I + 1j * "
+                "Q. If they are LLRs already, leave out --modulation and the noise level."
+            )
+
+    def decoded(self, llr: FrameArray, syndrome: FrameArray | None, result: DecodeResult) -> None:
+        self._frames += len(result.converged)
+        self._converged += int(np.sum(result.converged))
+        self._iterations += int(np.sum(result.iterations))
+        if self._inputs.frames:
+            self._sign.watch(llr, syndrome, result)
+
+    def sum_up(self, json: bool) -> None:
+        self._sign.judge()
+        frames, converged = self._frames, self._converged
+        mean = self._iterations / max(frames, 1)
+        if json:
+            print_json({"frames": frames, "converged": converged, "mean_iterations": mean})
+        note(
+            f"Decoded {frames:,} frame{'' if frames == 1 else 's'}: {converged:,} converged, "
+            f"{frames - converged:,} did not; {mean:.1f} iterations on average.",
+            style="yellow" if converged < frames else None,
+        )
+        if frames and not converged:
+            causes = _likely_causes(self._inputs.reception, self._format)
+            note("\n  - ".join(["Likely causes:", *causes]))
+
+
+def _are_unsigned(values: FrameArray) -> bool:
+    with np.errstate(invalid="ignore"):
+        return values.dtype in (np.uint8, np.uint16) or np.array_equal(
+            values.astype(np.uint8), values
+        )
+
+
+def _warn_if_unsigned(batch: FrameArray, name: str) -> None:
     """Warn of soft bits that count from 0: as LLRs they converge at once, to all zeros."""
     if batch.dtype.kind == "u" or (
-        batch.dtype.kind != "c"
-        and batch.min() < 128 < batch.max()
-        and as_soft_bits(batch) is not None
+        batch.dtype.kind != "c" and batch.min() < 128 < batch.max() and _are_unsigned(batch)
     ):
         warnings.warn(
             f"{name}: no value is negative, so as LLRs they all mean 0. For soft bits with 128 as "
@@ -27,10 +91,9 @@ def warn_if_unsigned(batch: FrameArray, name: str) -> None:
         )
 
 
-def likely_causes(reception: Reception, frames: Frames | None) -> list[str]:
+def _likely_causes(reception: Reception, format: str | None) -> list[str]:
     """What to look at when no frame converges, the most particular first."""
     causes = []
-    format = frames.format if frames else None
     if reception.modulation is not None:
         causes += [
             f"The symbols aren't {reception.modulation.name}, or their bits are labelled, "
