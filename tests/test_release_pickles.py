@@ -11,6 +11,7 @@ import pytest
 
 import ldpckit
 from ldpckit import AWGN, BEC, BSC, Decoder, Modulation, Rayleigh, old_pickles
+from ldpckit.kernels import isa
 from tests.samples import third_party
 
 H = [[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]]
@@ -39,7 +40,9 @@ def test_each_channel(old):
         np.testing.assert_array_equal(*(c.transmit(SENT, rate=0.5, rng=1) for c in (then, now)))
 
 
-def test_points(old):
+def test_points(old, monkeypatch):
+    # The sample isn't from AVX-512, whose reciprocal settles the BSC's ties the other way.
+    monkeypatch.setattr(isa, "in_use", lambda: next(i for i in isa.available() if i != "avx512"))
     now = ldpckit.simulate(CODE, "bp", CHANNELS, max_frames=200)
     assert old["points"] == now
     assert [point.ber_interval for point in old["points"]] == [p.ber_interval for p in now]
