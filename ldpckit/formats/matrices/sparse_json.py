@@ -20,7 +20,9 @@ def find(text: str, variable: str | None) -> dict[str, Any] | None:
         return None
     try:
         content = json.loads(text)
-    except (ValueError, RecursionError):
+    except (ValueError, RecursionError) as error:
+        if variable is None and re.search('"(?:col|ind)ptr"', text) and '"H"' not in text:
+            raise LdpcError(f"this sparse matrix is no valid JSON: {error}.") from None
         return None
     if isinstance(content, dict) and (variable or "H" in content):
         content = content.get(variable or "H")

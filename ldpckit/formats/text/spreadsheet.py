@@ -4,8 +4,8 @@ import io
 import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from functools import partial
-from itertools import repeat
 from typing import Any
 
 from ldpckit.errors import LdpcError, unknown
@@ -14,6 +14,7 @@ from ldpckit.formats.binary import PIECE, damage_reported, optional_library
 from ldpckit.formats.limits import check_array_bytes, check_size, check_values
 
 _FORMULA = re.compile(rb"<(?:\w{1,20}:)?f[\s/>]")
+_UNCALCULATED = re.compile(rb'fullCalcOnLoad="(?:1|true)"')
 _NUMBERS = re.compile(r"[-+−.&∞\s,;|\"\[\]]*+\d[-+−.&∞\deE\s,;|\"\[\]]*")
 _SEPARATOR = re.compile(r"[,;|]|[\d.∞]\s+[-−]?[\d.∞]")
 
@@ -32,14 +33,21 @@ def as_text(data: bytes, variable: str | None) -> str:
         open_book = partial(openpyxl.load_workbook, unpacked, read_only=True, keep_links=False)
         sheets = {sheet.title: sheet for sheet in open_book(data_only=True).worksheets}
         # openpyxl gives either the formulas or their stored values.
-        formulas = open_book() if _FORMULA.search(unpacked.getbuffer()) else sheets
+        formulas = open_book() if _FORMULA.search(unpacked.getbuffer()) else None
+        is_uncalculated = _UNCALCULATED.search(unpacked.getbuffer()) is not None
+
+        def text_of(name: str) -> str:
+            if formulas:
+                _check_formulas(sheets[name], formulas[name], is_uncalculated)
+            return _text(sheets[name])
+
         if variable not in (None, *sheets):
             raise unknown("sheet", variable, sheets)
         if variable is not None or "H" in sheets:
-            return _text(sheets[variable or "H"], formulas[variable or "H"])
+            return text_of(variable or "H")
         found: dict[str, str] = {}
-        for name, sheet in sheets.items():
-            if (text := _text(sheet, formulas[name])).strip():
+        for name in sheets:
+            if (text := text_of(name)).strip():
                 found[name] = text
             if len(found) > 1:
                 raise LdpcError(
@@ -63,33 +71,42 @@ def _unpacked(data: bytes) -> io.BytesIO:
     return unpacked
 
 
-def _text(sheet: Any, formulas: Any) -> str:
+def _rows(sheet: Any) -> Iterator[tuple[Any, ...]]:
     sheet.reset_dimensions()  # What the file claims may be too little, or far too much.
-    formulas.reset_dimensions()
-    lines: list[str] = []
-    cells, has_columns, crowded = 0, False, None
-    for row, typed in zip(
-        sheet.rows, repeat(()) if formulas is sheet else formulas.rows, strict=False
-    ):
-        cells += len(row)
-        check_size(len(lines) + 1, 1)
-        check_values(cells)
-        for cell, source in zip(row, typed, strict=False):
-            # A formula whose result is an empty text has the type "str".
-            if source.data_type == "f" and cell.value is None and cell.data_type != "str":
-                raise LdpcError(
-                    f"cell {source.coordinate} has a formula, but no stored value. Open the file "
-                    "in Excel or LibreOffice and save it, or paste the values."
-                )
+    cells = 0
+    for number, row in enumerate(sheet.rows, 1):
+        check_size(number, 1)
+        check_values(cells := cells + len(row))
+        yield row
+
+
+def _check_formulas(sheet: Any, formulas: Any, is_uncalculated: bool) -> None:
+    """Libraries don't calculate: openpyxl stores no value for a formula, and XlsxWriter a 0."""
+    stored = {
+        source.coordinate: "" if cell.data_type == "str" else cell.value
+        for rows in zip(_rows(sheet), _rows(formulas), strict=True)
+        for cell, source in zip(*rows, strict=True)
+        if source.data_type == "f"
+    }
+    are_placeholders = is_uncalculated and set(stored.values()) == {0}
+    for place, value in stored.items():
+        if value is None or are_placeholders:
+            raise LdpcError(
+                f"cell {place} has a formula, but no stored value. Open the file in Excel, "
+                "calculate it and save it, or paste the values."
+            )
+
+
+def _text(sheet: Any) -> str:
+    lines, has_columns, crowded = [], False, None
+    for row in _rows(sheet):
         values = ["" if cell.value is None else " ".join(str(cell.value).split()) for cell in row]
         numbers = [at for at, value in enumerate(values) if _NUMBERS.fullmatch(value)]
         # A whole row in each cell of one column is a pasted text, and reads as that.
         has_columns = has_columns or len(numbers) > 1
-        crowded = crowded or next(
-            (row[at] for at in numbers if _SEPARATOR.search(values[at])), None
-        )
-        wrong = next((cell for cell in row if cell.data_type == "e"), has_columns and crowded)
-        if wrong:
+        several = (row[at] for at in numbers if _SEPARATOR.search(values[at]))
+        crowded = crowded or next(several, None)
+        if wrong := next((cell for cell in row if cell.data_type == "e"), has_columns and crowded):
             raise LdpcError(f"cell {wrong.coordinate} holds {wrong.value!r:.40}, not one number.")
         lines.append(",".join(values).rstrip(","))
     return "\n".join(lines)

@@ -12,7 +12,7 @@ _WORD = re.compile(
     r"(?![-+.]?\d|\([-+.]?\d.*\)$|#|(?:[-+]?inf(?:inity)?|nan|n/?a|null|none|true|false)$)", re.I
 )
 _SCALE_FACTOR = re.compile(
-    r"(?:^|=)\W{0,9}(?:\d[-+.\de^]* *[*×x]|(?:[*×]|x |x(?=10\^|1e)) *\d\S*)[\s,;\"]*$"
+    r"(?:^|=)\W{0,9}(?:\d[-+.\de^]* *[*×x]|(?:[*×]|x(?= ?10\^| ?1e)) *\d\S*)[\s,;\"]*$"
     r"|Common scale factor"
 )
 # No count, seed or date in a title has so many digits, all 0 or 1.
@@ -57,6 +57,7 @@ def check_title(title: str, number: int, below: Lines) -> None:
 def _is_nearly_a_row(title: str, width: int, below: Lines) -> bool:
     tokens = re.findall(r'[^\s,;":=]+', title)
     numbers = [token for token in tokens if not _WORD.match(token)]
+    has_fractions = bool((below.values != below.values.round()).any())
     if below.are_bits():
         for run in re.findall(r"\b[^\W2-9]+\b", title):
             bits = run.count("0") + run.count("1")
@@ -66,10 +67,14 @@ def _is_nearly_a_row(title: str, width: int, below: Lines) -> bool:
         if not set(numbers) <= {"0", "1"}:
             return False
         has_slips = len(numbers) > 1 or not "".join(tokens).translate(_LIKE_BITS)
-    else:  # Whole numbers are as likely the sizes, as in `Hamming 7 4`.
-        has_slips = 2 * len(numbers) > width and "." in "".join(numbers)
+    else:
+        has_slips = has_fractions and 2 * len(numbers) > width and "." in "".join(numbers)
     runs = groupby(tokens, lambda token: bool(_WORD.match(token)))
     has_all_values = any(not is_word and len(list(run)) >= width for is_word, run in runs)
-    # Two numbers side by side are common in titles, but not with just a comma between them.
-    is_telling = width > 2 or re.search(r"\w -?[\d.]+[,;]-?[\d.]+\s*$", title[-200:])
+    # A few numbers are common in titles, as in `Hamming 7 4 3`, unless they are set as a row is.
+    is_telling = (
+        width > 3
+        or (width == 3 and (has_fractions or below.are_bits() or re.search(r"[:=]|[a-z]\d", title)))
+        or re.search(r"\w -?[\d.]+(?:[,;]-?[\d.]+)+\s*$", title[-200:])
+    )
     return bool(has_all_values and is_telling) or (has_slips and len(tokens) == width)

@@ -74,6 +74,7 @@ def labelled(label, between, rows=HAMMING, first=1):
         labelled("check {},", ","),
         labelled('"check {}";', ";"),
         labelled("check {}: ", " "),
+        labelled(" check\xa0{} , ", " , "),
         labelled("c{}: ", " ", [np.flatnonzero(row) + 1 for row in HAMMING]),
         "   v1 v2 v3 v4 v5 v6 v7\n" + labelled("c{} ", " "),
         "".join(f",bit {j}" for j in range(1, 8)) + "\n" + labelled("check {},", ","),

@@ -194,6 +194,7 @@ CELL[0, 0] = HAMMING
         ('{"shape": [1, 2], "colptr": [0, 1, 1], "rowval": [0], "nzval": [5]}', "is 5"),
         ('{"shape": [1, 2], "colptr": [0, 1, 1], "rowval": [{}]}', "'rowval' is damaged"),
         (styles.julia_json(HAMMING).replace("format", "qc_expansion_factor"), "base matrix"),
+        (styles.julia_json(HAMMING)[:-1] + ",}", "no valid JSON"),
         ("[[null,1],[0,1]]", "line 1: 'null' is not a number"),
         (str(sparse.csr_array(np.ones((9, 9), int))), "leaves entries out"),
         (CERTAIN["octave sparse display"](HAMMING)[:-14], "leaves entries out"),

@@ -41,6 +41,15 @@ def test_formulas_give_their_stored_values(load):
     assert load(styles.with_xml_changed(content, calculated)) == Code(HAMMING)
 
 
+def test_the_zeros_that_xlsxwriter_stores_for_formulas_are_no_values(load):
+    content = styles.workbook(code=[*TOP, [f"={bit}" for bit in LAST]])
+    zeros = styles.with_xml_changed(content, lambda xml: re.sub("<v ?(/>|></v>)", "<v>0</v>", xml))
+    with pytest.raises(LdpcError, match="cell A3 has a formula"):
+        load(zeros)
+    calculated = styles.with_xml_changed(zeros, lambda xml: xml.replace('fullCalcOnLoad="1"', ""))
+    assert load(calculated) == Code([*TOP, [0] * 7])
+
+
 def test_formulas_on_another_sheet_do_not_matter(load):
     assert load(styles.workbook(sums=[["=1+1"]], H=HAMMING.tolist())) == Code(HAMMING)
 

@@ -50,6 +50,15 @@ def test_a_list_of_columns_with_a_slip_is_not_dropped(saved):
         load_code(saved("l00 101 102\n1 2 3 4\n"), format="rows")
 
 
+def test_three_numbers_above_lists_of_three_are_a_row_only_if_set_as_one(saved):
+    lists = "1 2 4\n1 3 5\n2 3 6\n"
+    for title in ("Hamming 6 3 3", "SNR 1.5 2.5"):
+        assert load_code(saved(f"{title}\n{lists}")).H.shape == (3, 6)
+    for row in ("first: 4 5 6", "row1 4 5 6", "first 4,5,6"):
+        with pytest.raises(LdpcError, match="could be a title, or a row"):
+            load_code(saved(f"{row}\n{lists}"))
+
+
 def test_a_short_message_with_a_label_is_not_dropped(saved):
     with pytest.raises(LdpcError, match="line 1: 'm1: 1011' could be a title, or a row"):
         frames(saved("m1: 1011\n0110\n"), 4, bits=True)
@@ -80,7 +89,14 @@ def test_a_scale_factor_is_not_dropped(saved, factor, values):
     "title",
     [
         *("Hamming 7 4", "n = 7, k = 4", "1000 frames", "seed 101", "Run 1 of 10, 2011-01-10"),
-        *("b0,b1,b2,b3,b4,b5,b6", "** Table 1 **", "Eb/N0 2.5 rate 0.5", "x1", "matrix 2 x 7"),
+        *(
+            "b0,b1,b2,b3,b4,b5,b6",
+            "** Table 1 **",
+            "Eb/N0 2.5 rate 0.5",
+            "x1",
+            "x 7",
+            "matrix 2 x 7",
+        ),
     ],
 )
 def test_a_title_is_still_skipped(saved, title):
