@@ -1,4 +1,4 @@
-"""Walks from one node at a time, on just the nodes that they reach. docs/design.md derives this.
+"""Walks from one node at a time, on the nodes that they reach. See docs/cycle-counts.md.
 
 A graph is given as the CSR arrays of its adjacency matrix E. Counts are unsigned, so that a sum
 that wraps on the way is still right whenever its result fits.
