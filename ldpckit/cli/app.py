@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import ldpckit
+from ldpckit.cli.flags.synonyms import taking_code_either_way
 from ldpckit.cli.output.console import allow_any_encoding, note
 from ldpckit.cli.output.help import Command, Program
 from ldpckit.errors import LdpcError
@@ -66,7 +67,8 @@ def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
         rich_markup_mode="rich",
     )
     for name in commands:
-        app.command(name, cls=Command)(getattr(import_module(f"ldpckit.cli.{name}"), name))
+        command = getattr(import_module(f"ldpckit.cli.{name}"), name)
+        app.command(name, cls=Command)(taking_code_either_way(command))
     return app
 
 

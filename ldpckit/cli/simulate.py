@@ -7,10 +7,13 @@ import typer
 
 from ldpckit.catalogue.loading import load_code
 from ldpckit.cli.flags import options
+from ldpckit.cli.flags.weights import WeightsOption, weights_option
 from ldpckit.cli.flags.work import SchedulerOption, WorkersOption
 from ldpckit.cli.output import console
 from ldpckit.cli.output.rates_table import failure_kinds, live_table, print_failures, print_rates
 from ldpckit.decoding.decoder import DEFAULT_ALGORITHM
+from ldpckit.decoding.plugins import registry, spec
+from ldpckit.errors import LdpcError
 from ldpckit.link.channel_names import channel_sweep
 from ldpckit.link.constellations import PATTERNS
 from ldpckit.link.modulation import implied_modulation
@@ -31,6 +34,10 @@ def simulate(
             help="A decoder, such as vfap or urw:rho=0.9. Repeat it to compare several.",
             show_default=DEFAULT_ALGORITHM,
         ),
+    ] = None,
+    label: Annotated[
+        list[str] | None,
+        typer.Option(help="The name of a decoder's curve. Give one for each --algo, in order."),
     ] = None,
     channel: options.ChannelOption = "awgn",
     ebn0: Annotated[
@@ -82,6 +89,7 @@ def simulate(
     format: options.FormatOption = None,
     lifting: options.LiftingOption = None,
     variable: options.VariableOption = None,
+    weights: WeightsOption = None,
     *,
     decoder_options: dict[str, Any],
 ) -> None:
@@ -98,9 +106,9 @@ def simulate(
         )
         simulation = Simulation(
             loaded,
-            algo or [DEFAULT_ALGORITHM],
+            _named(algo or [DEFAULT_ALGORITHM], label),
             channels,
-            decoder_options,
+            decoder_options | weights_option(weights, loaded),
             min_errors=min_errors,
             max_frames=max_frames,
             seed=seed,
@@ -137,3 +145,16 @@ def simulate(
     else:
         print_rates(console.out, points, simulation.share_done)
         print_failures(console.out, simulation.failures)
+
+
+def _named(algos: list[str], labels: list[str] | None) -> list[str] | dict[str, str]:
+    if not labels:
+        return algos
+    if not len(algos) == len(labels) == len({label.strip() for label in labels}):
+        raise LdpcError(
+            f"give each --algo a --label of its own, in the same order: there are {len(algos)} "
+            f"decoders, and the labels are {labels}."
+        )
+    for algo in algos:
+        registry.find(spec.parse(algo)[0])  # Or its label could be taken for the decoder.
+    return dict(zip(labels, algos, strict=True))

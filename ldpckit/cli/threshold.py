@@ -12,7 +12,7 @@ from ldpckit.cli.flags.options import FormatOption, JsonOption, LiftingOption, V
 from ldpckit.cli.output.console import note, out, print_json, progress_bars
 from ldpckit.cli.output.summary import print_rows
 from ldpckit.errors import LdpcError
-from ldpckit.formats.matrices.protograph import load_protograph
+from ldpckit.formats.matrices.protograph import is_rows, load_protograph
 
 _IF_A_PROTOGRAPH = "If the file is a protograph, give it with --protograph."
 _FEW_COLUMNS = 90
@@ -23,7 +23,7 @@ def threshold(
         str | None,
         typer.Argument(
             help="A name from `ldpckit codes`, or a matrix file. It stands for its protograph, or "
-            "else for its degrees.",
+            'else for its degrees. Or the rows of a protograph: "1 1 1; 1 2 1".',
             show_default=False,
         ),
     ] = None,
@@ -50,6 +50,8 @@ def threshold(
             "give a code, or --protograph, or both --degrees and --check-degrees, as in: "
             "ldpckit threshold --degrees 3 --check-degrees 6"
         )
+    if code is not None and is_rows(code):
+        code, protograph = None, code
     with progress_bars():
         ensemble: Any
         if code is not None:

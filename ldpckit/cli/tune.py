@@ -33,6 +33,10 @@ def tune(
     ebn0: Annotated[
         float | None, typer.Option(help="Eb/N0 in dB, for awgn and rayleigh.", show_default="2.5")
     ] = None,
+    esn0: Annotated[float | None, typer.Option(help="Es/N0 in dB, in place of --ebn0.")] = None,
+    modulation: Annotated[
+        str | None, typer.Option(help="For awgn and rayleigh, such as 16qam.", show_default="bpsk")
+    ] = None,
     p: Annotated[
         float | None, typer.Option("--p", help="The probability of a flip (bsc) or erasure (bec).")
     ] = None,
@@ -58,11 +62,15 @@ def tune(
     decoder_options: dict[str, Any],
 ) -> None:
     """Fit the checks' weights to a code, a channel and an iteration budget, and save them."""
-    if ebn0 is None and p is None:
+    if ebn0 is None and esn0 is None and p is None:
         if channel.lower() in ("bsc", "bec"):
             raise LdpcError(f"--channel {channel} needs --p, such as --p 0.05.")
+        if modulation is not None:
+            raise LdpcError("--modulation needs the noise level: give --esn0, or --ebn0, in dB.")
         ebn0 = 2.5
-    (link,) = channel_sweep(channel, ebn0=_listed(ebn0), p=_listed(p))
+    (link,) = channel_sweep(
+        channel, ebn0=_listed(ebn0), esn0=_listed(esn0), p=_listed(p), modulation=modulation
+    )
     check_writable(output)
     with console.progress_bars():
         loaded = load_code(code, format=format, lifting=lifting, variable=variable)

@@ -22,9 +22,12 @@ class Algorithm:
     function: Callable[..., Any]
     package: str
     version: str | None  # None for a plugin that was registered rather than installed
+    stands_for: str | None = None  # for a short name: the algo that it is short for
 
     @property
     def help(self) -> str:
+        if self.stands_for:
+            return f"Short for {self.stands_for}, with the same options."
         return inspect.getdoc(self.function) or ""
 
     @property

@@ -1,5 +1,6 @@
 """From a name and options to all that a decoder is built from."""
 
+import reprlib
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
@@ -17,7 +18,7 @@ from ldpckit.decoding.reweighting import Reweighting, is_one_row_of_weights, req
 from ldpckit.decoding.stored import require_same_code, warn_of_other_options
 from ldpckit.errors import LdpcError, real_number, true_or_false, unknown
 from ldpckit.formats.weights import StoredWeights
-from ldpckit.kernels.settings import SETTING_NAMES, Settings
+from ldpckit.kernels.settings import FIXED_POINT, SETTING_NAMES, Settings
 from ldpckit.kernels.threads import thread_count
 
 # Every decoder takes these, and no decision depends on them.
@@ -40,6 +41,18 @@ class Recipe:
     tables: tuple[Reweighting, ...] = ()  # a rule's, for each distinct H
     has_given_weights: bool = False  # in place of the rule's
 
+    def __str__(self) -> str:
+        """Its name, and the options that aren't at their default, much as an algo is written."""
+        fixed = FIXED_POINT.get(self.options.get("precision", ""))
+        usual = asdict(Settings()) | {"osd": None, "step": fixed and fixed.default_step}
+        options = {key: it for key, it in self.options.items() if it != usual.get(key)}
+        said = [
+            f"{key}={it if isinstance(it, str) else reprlib.repr(it)}"
+            for key, it in (self.own_options | options).items()
+        ]
+        said += ["weights=..."] * self.has_given_weights
+        return f"{self.name}:{','.join(said)}" if said else self.name
+
     def as_data(self) -> dict[str, Any]:
         """What a `Decoder`'s pickle holds. A built-in factory goes by its name."""
         if (factory := self.factory) is None:
@@ -60,6 +73,13 @@ def resolve(code: Code, algo: str, options: Mapping[str, Any]) -> Recipe:
     require_code(code, "a decoder")
     algorithm = registry.find(spec.parse(algo)[0])
     name, after_colon = spec.parse(algo, may_be_none=_never_text(algorithm))
+    if algorithm.stands_for:
+        name, implied = spec.parse(algorithm.stands_for)
+        if any(after_colon.setdefault(key, it) != it for key, it in implied.items()):
+            raise LdpcError(
+                f"{algorithm.name} is short for {algorithm.stands_for}, which {algo!r} "
+                f"contradicts. Write {name}: in its place."
+            )
     own, common = _split(algorithm, {**options, **after_colon})
     threads = common.pop("threads", None)
     running = (

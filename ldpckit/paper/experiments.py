@@ -106,7 +106,7 @@ class Experiments:
             channels: dict[object, float] = {AWGN(level): level for level in levels}
             simulation = Simulation(
                 code,
-                runs,
+                list(runs),
                 channels,
                 {},
                 min_errors=math.ceil(effort.min_errors * self.depth),

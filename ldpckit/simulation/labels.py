@@ -23,7 +23,10 @@ def says(point: Point, setting: str) -> bool:
     """Whether the point's `algo` spells this setting out, or is a name that its user chose."""
     name, _, options = point.algo.partition(":")
     if name.strip() != settings_of(point).get("name"):
-        return True
+        algorithm = registry.algorithms().get(name.strip())
+        if algorithm is None or algorithm.stands_for is None:
+            return True
+        options += f",{algorithm.stands_for}"
     return re.search(rf"\b{setting}\s*=", options.replace("-", "_")) is not None
 
 

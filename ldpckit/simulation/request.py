@@ -1,19 +1,33 @@
 """The decoders and channels that a simulation is asked for: checked, and each taken once."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from ldpckit.decoding.plugins import registry
 from ldpckit.errors import LdpcError
 from ldpckit.link.channel_names import channel_name
 from ldpckit.simulation.identity import hash_of_contents
 
 
-def algo_list(algos: object) -> list[str]:
+def named_algos(algos: object) -> list[tuple[str, str]]:
+    """The name of each curve, and its decoder. Only a dict gives names that differ."""
     names = list(algos) if isinstance(algos, Iterable) and not isinstance(algos, str) else [algos]
-    if not names or not all(isinstance(name, str) for name in names):
-        raise LdpcError(f"algos must be names of decoders, such as ['bp', 'vfap'], not {algos!r}.")
-    return [str(name).strip() for name in names]
+    decoders = names
+    # The releases took a dict's keys for decoders, whatever its values were.
+    if isinstance(algos, Mapping) and (_are_algos(algos.values()) or not _are_algos(algos)):
+        decoders = list(algos.values())
+    if not names or not all(isinstance(it, str) and it.strip() for it in (*names, *decoders)):
+        raise LdpcError(
+            "algos must be names of decoders, such as ['bp', 'vfap'], or a dict from each curve's "
+            f"name to its decoder, not {algos!r}."
+        )
+    return [(str(a).strip(), str(b).strip()) for a, b in zip(names, decoders, strict=True)]
+
+
+def _are_algos(items: Iterable[object]) -> bool:
+    known = registry.algorithms()
+    return all(isinstance(it, str) and it.partition(":")[0].strip() in known for it in items)
 
 
 def channel_list(channels: object) -> list[Any]:

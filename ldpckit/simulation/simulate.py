@@ -24,7 +24,7 @@ from ldpckit.simulation.failures import Failures, FailuresFile, examine
 from ldpckit.simulation.frames import block_size, channel_seed
 from ldpckit.simulation.identity import DecoderIdentity, require_lasting_names
 from ldpckit.simulation.planner import Goal, Planner, RunningPoint
-from ldpckit.simulation.request import algo_list, channel_list, distinct, distinct_channels
+from ldpckit.simulation.request import channel_list, distinct, distinct_channels, named_algos
 from ldpckit.simulation.results.csv_format import key_of
 from ldpckit.simulation.results.file import FilePath, ResultsFile, continuing
 from ldpckit.simulation.results.point import Point, counts_of, make_point
@@ -38,7 +38,7 @@ _KERNEL_LANES = 64
 
 def simulate(
     code: AnyCode,
-    algos: str | Iterable[str],
+    algos: str | Iterable[str] | Mapping[str, str],
     channels: Any,
     *,
     min_errors: int = 100,
@@ -62,6 +62,7 @@ def simulate(
     whose cluster then does the work. `failures` is an .npz for the first 100 wrong frames of each
     point. `options` go to every `Decoder`.
 
+    A dict as `algos`, such as `{"Min-sum": "min-sum:offset=0.5"}`, names the curves.
     The points come decoder by decoder, each with the channels in the order given.
 
     >>> import ldpckit
@@ -83,7 +84,7 @@ class Simulation:
     def __init__(
         self,
         code: AnyCode,
-        algos: str | Iterable[str],
+        algos: str | Iterable[str] | Mapping[str, str],
         channels: Any,
         options: Mapping[str, Any],
         *,
@@ -100,11 +101,12 @@ class Simulation:
             block_size(code.n),
         )
         seed = whole_number("seed", seed, 0, 2**128 - 1)
-        names, wanted = algo_list(algos), channel_list(channels)
+        named, wanted = named_algos(algos), channel_list(channels)
+        self._chosen_names = {name for name, algo in named if name != algo}
         # Workers share out the frames, so a decoder's own threads would only get in their way.
         self._threads = options.get("threads")
         options = {**options, "threads": 1, "soft_output": False}
-        recipes = [recipe_for(code, name, options) for name in names]
+        recipes = [recipe_for(code, algo, options) for _, algo in named]
         if code.k == 0:
             raise LdpcError("this code has k = 0: its only codeword is all zeros.")
         for modulation in {it.modulation for it in wanted if isinstance(it, AWGN | Rayleigh)}:
@@ -125,7 +127,7 @@ class Simulation:
         self.failures: list[Failures] = []  # Those kept by the last run.
         self._asked = [
             (name, channel, row, column)
-            for name, column in zip(names, recipe_places, strict=True)
+            for (name, _), column in zip(named, recipe_places, strict=True)
             for channel, row in zip(wanted, channel_places, strict=True)
         ]
 
@@ -191,6 +193,8 @@ class Simulation:
             setup = self._setups[row][column]
             file.rename(released[column].setup(job.code, point.channel, setup.seed), point)
             if earlier := file.find(key_of(point)):
+                if point.algo in self._chosen_names:
+                    file.name_curve(point)
                 self._tracks[row][column].resume(counts_of(earlier), earlier.seconds)
 
     def _failures_file(self, path: FilePath) -> FailuresFile:

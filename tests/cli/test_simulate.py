@@ -73,6 +73,9 @@ def test_names_stay_text_in_the_table_the_file_and_the_plot(cli, register, tmp_p
         ("--channel bsc --p 2", "2"),
         ("--channel awng", "awgn"),
         ("--algo vfab", "vfap"),
+        ("--algo bp --algo vfap --label one", "a --label of its own"),
+        ("--algo bp --algo vfap --label one --label one", "a --label of its own"),
+        ("--algo vfab --label bp", "vfap"),
         ("--min-errors 0", "min_errors"),
         ("--workers 0", "workers"),
     ],
@@ -106,3 +109,13 @@ def test_shared_options_show_in_the_table_and_the_plot(cli, tmp_path):
         assert label in table.splitlines()
         assert f">{label}</text>" in figure.read_text(encoding="utf-8")
     assert [point.algo for point in ldpckit.read_results(out)] == ["bp", "vfap"]
+
+
+def test_naming_a_curve_renames_its_rows_and_restarts_none(cli, tmp_path):
+    out = tmp_path / "run.csv"
+    cli("simulate", "--algo=bp:check_rule=min-sum", "--ebn0=1,2", "--max-frames=9", "--out", out)
+    named = "--algo=min-sum", "--label=Min-sum, plain", "--algo=bp", "--label=BP"
+    table = cli("simulate", *named, "--ebn0=1", "--max-frames=5", "--out", out).out
+    assert {"Min-sum, plain", "BP"} <= {*table.splitlines()}
+    rows = [(point.algo, point.frames) for point in ldpckit.read_results(out)]
+    assert rows == [("Min-sum, plain", 9), ("Min-sum, plain", 9), ("BP", 5)]

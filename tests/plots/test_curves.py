@@ -28,6 +28,9 @@ USUAL = {"code": CODE, "algos": "bp", "channels": [AWGN(1), AWGN(2)], "max_frame
             ["bp:check-rule=min-sum (precision=int8, osd=1)"],
         ),
         ([{"algos": "urw", "rho": 0.9, "damping": 0.5}], ["urw (damping=0.5, rho=0.9)"]),
+        ([{"algos": ["bp", "min-sum"]}], ["bp", "min-sum"]),
+        ([{"algos": "min-sum", "scale": 0.8}], ["min-sum (scale=0.8)"]),
+        ([{"algos": {"BP": "bp", "MS: 5": "min-sum:max_iter=5"}}], ["BP", "MS: 5"]),
         ([{"weights": [0.9] * 24}], ["bp (own_weights=true)"]),
         (
             [{"algos": ["restarts", "ensemble:retries=1"], "max_iter": 60}],

@@ -1,6 +1,7 @@
 import itertools
 import math
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -217,3 +218,21 @@ def test_a_faulty_channel_is_refused(code, workers, transmit, cause):
 def test_bad_arguments_are_named(code, change, cause):
     with pytest.raises(LdpcError, match=cause):
         simulate(**{"code": code, "algos": ["bp"], "channels": [AWGN(1)]} | change)
+
+
+def test_a_dict_names_the_curves_unless_only_its_keys_are_decoders():
+    def run(algos):
+        points = ldpckit.simulate(ldpckit.peg(48, 24, 3), algos, ldpckit.AWGN(1), max_frames=50)
+        return [point.algo for point in points], [point.bit_errors for point in points]
+
+    names, counts = run(["bp", "urw"])
+    assert counts[0] != counts[1]
+    assert run({"Plain": "bp", "bp": "urw"}) == (["Plain", "bp"], counts)
+    assert run({"bp": "red", "urw": 2}) == (names, counts)
+    with pytest.raises(ldpckit.LdpcError, match="Did you mean 'vfap'"):
+        run({"Mine": "vfab"})
+
+
+def test_a_point_s_repr_has_its_rates():
+    [point] = ldpckit.read_results(Path(__file__).parent / "samples/failures-v1.csv")
+    assert repr(point) == ("<Point: bp on BSC(p=0.1), FER 2.50e-1 (5 of 20 frames), BER 1.25e-1>")

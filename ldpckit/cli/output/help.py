@@ -5,6 +5,7 @@ from typing import Any
 from rich.markup import escape
 from typer.core import TyperCommand, TyperGroup
 
+from ldpckit.cli.flags.synonyms import add_flag_synonyms
 from ldpckit.cli.output import console
 
 _NARROWEST_PANEL = 80  # In less, Typer's panels cut the options' names short.
@@ -12,6 +13,10 @@ _NARROWEST_PANEL = 80  # In less, Typer's panels cut the options' names short.
 
 class Command(TyperCommand):
     """One of the program's commands."""
+
+    def __init__(self, *arguments: Any, **keywords: Any) -> None:
+        super().__init__(*arguments, **keywords)
+        add_flag_synonyms(self.params)
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         _prepare(self, ctx)

@@ -7,6 +7,7 @@ import threading
 import warnings
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from importlib.metadata import Distribution, EntryPoint, distributions
 from itertools import accumulate
 from typing import NamedTuple
@@ -72,6 +73,9 @@ def _loaded() -> dict[str, Algorithm]:
         try:
             for plugin in _installed():
                 _install(_algorithms, plugin)
+                if plugin.package == hooks.GROUP and (bp := _algorithms.get("bp")):
+                    short = replace(bp, name="min-sum", stands_for="bp:check_rule=min-sum")
+                    _algorithms[short.name] = short
         except BaseException:
             _algorithms = None
             raise
@@ -170,7 +174,9 @@ def _offered_by(plugin: object, package: str, version: str | None) -> list[Algor
 def _add(known: dict[str, Algorithm], offered: list[Algorithm]) -> None:
     for new in offered:
         old = known.setdefault(new.name, new)
-        if old.function is not new.function:
+        if old.stands_for:  # A plugin may have had that name before we did.
+            known[new.name] = new
+        elif old.function is not new.function:
             kept = "later" if old.version is None else "earlier"
             if kept == "later":
                 known[new.name] = new

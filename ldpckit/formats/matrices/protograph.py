@@ -20,12 +20,16 @@ _INLINE = set("0123456789-.,;[] \t\r\n")
 _SURELY_LABELS = 6
 
 
+def is_rows(source: str) -> bool:
+    """Whether the text is a protograph itself, and no file's name."""
+    return bool(source.strip()) and set(source) <= _INLINE and not os.path.exists(source)
+
+
 def load_protograph(source: str) -> NDArray[Any]:
     """The numbers in a file, or in the text itself, as in `1 1 1; 1 2 1`."""
-    path = os.path.expanduser(source)
-    if source.strip() and set(source) <= _INLINE and not os.path.exists(path):
+    if is_rows(source):
         return _edge_counts(read_table(source if "[" in source else f"[{source}]", None))
-    with reading(source), open(path, "rb") as file:
+    with reading(source), open(os.path.expanduser(source), "rb") as file:
         data = read_up_to(file, _MOST_BYTES + 1)
         if len(data) > _MOST_BYTES:
             raise LdpcError(f"this is too large for a protograph, at over {_MOST_BYTES:,} bytes.")

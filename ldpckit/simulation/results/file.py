@@ -62,6 +62,12 @@ class ResultsFile:
             sheet.points[new] = replace(sheet.points.pop(old), _setup=setup_of(point))
             sheet.own_cells[new], self._unsaved = sheet.own_cells.pop(old), True
 
+    def name_curve(self, point: Point) -> None:
+        """Give the `algo` of `point` to every row of its setup, finished ones too."""
+        for key, row in self._sheet.points.items():
+            if key[0] == setup_of(point).digest and row.algo != point.algo:
+                self._sheet.points[key], self._unsaved = replace(row, algo=point.algo), True
+
     def save(self, points: Iterable[Point]) -> None:
         """Replace the file, if any of `points` has come further than its row."""
         for point in points:

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ldpckit.link.channel_names import channel_name
+
 _TAIL = 0.025
 
 
@@ -36,7 +38,7 @@ class Counts(NamedTuple):
     squared_bit_errors: int = 0
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Point:
     """What one decoder did on one channel. Errors are counted on the message bits.
 
@@ -54,9 +56,16 @@ class Point:
     undetected_errors: int
     ml_errors: int
     seconds: float = field(compare=False)
-    _iterations: int = field(repr=False)
-    _squared_bit_errors: int = field(repr=False)
-    _setup: Setup = field(repr=False, compare=False)
+    _iterations: int
+    _squared_bit_errors: int
+    _setup: Setup = field(compare=False)
+
+    def __repr__(self) -> str:
+        fer, ber = (rate_text(rate, 3) if self.frames else "?" for rate in (self.fer, self.ber))
+        return (
+            f"<Point: {self.algo} on {channel_name(self.channel)}, FER {fer} "
+            f"({self.frame_errors:,} of {self.frames:,} frames), BER {ber}>"
+        )
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_setup": tuple(self._setup)}

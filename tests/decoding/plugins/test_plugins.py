@@ -219,3 +219,17 @@ def test_no_frames_give_no_beliefs_rather_than_none():
     llr = Decoder(CODE, "ensemble").decode(LLR[:0]).llr
     assert (llr.shape, llr.dtype) == ((0, 128), np.float32)
     assert Decoder(CODE, "ensemble", soft_output=False).decode(LLR[:0]).llr is None
+
+
+def test_min_sum_is_short_for_bp_with_that_check_rule():
+    short, long = Decoder(CODE, "min-sum:offset=0.5", max_iter=9), "bp:check_rule=min-sum"
+    assert_same(short.decode(LLR), Decoder(CODE, long, offset=0.5, max_iter=9).decode(LLR))
+    with pytest.raises(LdpcError, match="short for bp:check_rule=min-sum"):
+        Decoder(CODE, "min-sum:check_rule=sum-product")
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_plugin_named_min_sum_stays_its_own(register):
+    register(rules={"min-sum": flat})
+    own = Decoder(CODE, weights=flat(CODE, scale=0.7))
+    assert_same(Decoder(CODE, "min-sum:scale=0.7").decode(LLR), own.decode(LLR))
