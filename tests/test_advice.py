@@ -52,7 +52,7 @@ def found(pattern, text):
 
 
 def all_text(*patterns):
-    return "\n".join(path.read_text() for pattern in patterns for path in ROOT.glob(pattern))
+    return "\n".join(path.read_text("utf-8") for pattern in patterns for path in ROOT.glob(pattern))
 
 
 def decodes(llr, algo="bp", **options):
@@ -100,7 +100,8 @@ def test_a_file_s_name_goes_in_quotes(name):
 @pytest.mark.parametrize("name", ["w.json", "my, weights.json", "it's.json", "12", "~/w.json"])
 def test_tuned_weights_are_used_as_tune_says(cli, monkeypatch, tmp_path, name):
     (tmp_path / "home").mkdir()
-    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path / "home"))
     monkeypatch.setattr("ldpckit.tuning.fitting.tune", lambda *_, **__: np.full(3, 0.9))
     said = cli("tune", "--code=bch:7:4", "--ebn0=0", f"--output={name}").err
     _, algo = shlex.split(found("as (--algo .*)", said))
@@ -315,7 +316,7 @@ def test_the_missing_library_is_the_one_of_its_extra(monkeypatch, style, extra):
     pytest.importorskip(library)
     put(write(HAMMING))
     monkeypatch.setitem(sys.modules, library, None)
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     [requirement] = project["optional-dependencies"][extra]
     assert requirement.startswith(advice(r"pip install (\w+)", load_code, "h.dat"))
 
@@ -398,7 +399,7 @@ def test_every_flag_command_and_extra_that_is_named_exists():
     assert set(re.findall(r"(?<![\w-])--[a-z][a-z\d-]+", source)) <= flags
     text = source + all_text("README.md", "docs/*.md")
     assert set(re.findall(r"`ldpckit ([a-z]+)", text)) <= set(COMMANDS)
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     extras = ",".join(re.findall(r"""install "?(?:ldpckit|\.)\[([\w,]+)\]""", text)).split(",")
     assert set(extras) <= set(project["optional-dependencies"])
 

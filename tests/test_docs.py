@@ -34,16 +34,18 @@ def run_command(line, site):
 
 
 @pytest.mark.parametrize(
-    "page", [p for p in PAGES if re.search("```(python|sh)\n", p.read_text())], ids=lambda p: p.name
+    "page",
+    [p for p in PAGES if re.search("```(python|sh)\n", p.read_text("utf-8"))],
+    ids=lambda p: p.name,
 )
 @pytest.mark.usefixtures("register")
 def test_the_examples_run(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     namespace = {"__name__": "__main__"}
-    for block in BLOCK.finditer(page.read_text()):
+    for block in BLOCK.finditer(page.read_text("utf-8")):
         if block["file"]:
             Path(block["file"]).parent.mkdir(exist_ok=True)
-            Path(block["file"]).write_text(block["text"])
+            Path(block["file"]).write_text(block["text"], "utf-8")
         elif block["kind"] == "python":
             exec(compile(block["text"], page.name, "exec"), namespace)
         elif block["kind"] == "sh":
@@ -53,9 +55,9 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
 
 @each_page
 def test_the_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text()):
+    for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page
         assert target.exists(), path
         if anchor:
-            headings = re.findall(r"^#+ (.*)", target.read_text().lower(), re.M)
+            headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").lower(), re.M)
             assert anchor in [re.sub(r"[^\w -]", "", text).replace(" ", "-") for text in headings]

@@ -50,7 +50,7 @@ def imported_by(path):
     if path.suffix != ".py":
         yield from imported_by_cython(path.read_text(encoding="utf-8"))
         return
-    for node in ast.walk(ast.parse(path.read_text())):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.ImportFrom):
             yield from (f"{node.module}.{name.name}" for name in node.names)
         elif isinstance(node, ast.Import):
@@ -76,7 +76,7 @@ def test_the_built_in_decoders_use_only_what_any_plugin_can(path):
     for name in imported_by(path):
         if name.split(".")[0] == "ldpckit" and not name.startswith("ldpckit.algorithms."):
             assert name.removeprefix("ldpckit.") in ldpckit.__all__
-    for node in ast.walk(ast.parse(path.read_text())):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
         if isinstance(node, ast.Attribute) and node.attr.startswith("_"):
             assert ast.unparse(node.value) in ("self", "super()"), ast.unparse(node)
 
@@ -86,12 +86,13 @@ def test_the_list_holds_every_layer_and_each_folder_says_what_belongs_in_it():
     layers = {path.stem for path in (*PACKAGE.glob("*.py"), *folders) if path.parent == PACKAGE}
     assert layers - {"__init__"} == set(TOP_DOWN)
     for folder in folders:
-        assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text())), folder
+        assert ast.get_docstring(ast.parse((folder / "__init__.py").read_text("utf-8"))), folder
 
 
 def test_each_compiled_module_has_a_stub():
     # One protocol, `isa.Build`, stands for all the builds.
-    modules = [module for module in PACKAGE.rglob("*.so") if module.parent.name != "builds"]
+    compiled = [*PACKAGE.rglob("*.so"), *PACKAGE.rglob("*.pyd")]
+    modules = [module for module in compiled if module.parent.name != "builds"]
     assert modules
     for module in modules:
         assert module.with_name(module.name.split(".")[0] + ".pyi").exists()

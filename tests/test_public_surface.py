@@ -51,7 +51,7 @@ def command_line():
 
 
 def test_the_public_surface_is_the_pinned_one():
-    pinned = Path(__file__).with_name("public_surface.txt").read_text().splitlines()
+    pinned = Path(__file__).with_name("public_surface.txt").read_text("utf-8").splitlines()
     assert sorted([*library(), *command_line()]) == sorted(pinned)
 
 

@@ -1,8 +1,8 @@
 import json
 import os
-import select
 import subprocess
 import sys
+import threading
 
 import numpy as np
 import pytest
@@ -213,10 +213,6 @@ def test_an_unwritable_path_is_named(decode):
     assert "cannot write no/folder.txt" in err
 
 
-posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX pipes and limits")
-
-
-@posix
 @pytest.mark.parametrize("format", ["text", "raw", "npy"])
 def test_a_pipe_gets_each_answer_before_the_next_frame(folder, format):
     pieces = [frame.tobytes() for frame in LLR]
@@ -229,12 +225,14 @@ def test_a_pipe_gets_each_answer_before_the_next_frame(folder, format):
         for piece, codeword in zip(pieces, SENT, strict=True):
             process.stdin.write(piece)
             process.stdin.flush()
-            assert select.select([process.stdout], [], [], 60)[0], "no answer"
-            assert process.stdout.readline().decode() == lines([codeword])
+            giving_up = threading.Timer(60, process.kill)
+            giving_up.start()
+            answer = process.stdout.readline()
+            giving_up.cancel()
+            assert answer.decode() == lines([codeword])
     assert process.returncode == 0
 
 
-@posix
 def test_a_closed_pipe_ends_quietly_and_keeps_the_old_report(folder):
     (folder / "old.csv").write_text("old")
     reader, writer = os.pipe()
@@ -247,7 +245,7 @@ def test_a_closed_pipe_ends_quietly_and_keeps_the_old_report(folder):
     assert (folder / "old.csv").read_text() == "old"
 
 
-@posix
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on a file's size to set")
 @pytest.mark.parametrize(
     "arguments",
     [

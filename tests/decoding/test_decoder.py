@@ -177,7 +177,12 @@ def test_bad_options_are_refused(algo, options, cause):
 
 
 CHURN = """
-import gc, resource, sys, numpy, ldpckit
+import gc, sys, numpy, ldpckit
+def peak_memory():
+    if sys.platform == "win32":
+        return __import__("psutil").Process().memory_info().peak_wset
+    import resource
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
 code = ldpckit.load_code("ccsds:128:1/2")
 llr = numpy.random.default_rng(0).normal(2, 2, (17, 128))
 for count in (2000, 10_000):
@@ -185,7 +190,7 @@ for count in (2000, 10_000):
         decoder = ldpckit.Decoder(code, osd=None if i % 20 else 0, max_iter=1)
         decoder.decode(llr if i % 7 else llr[0])
     gc.collect()
-    print(sys.getallocatedblocks(), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)
+    print(sys.getallocatedblocks(), peak_memory())
 """
 
 

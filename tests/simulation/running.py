@@ -12,6 +12,22 @@ import ldpckit
 
 _PATIENCE_SECONDS = 120
 
+if sys.platform == "win32":
+    # Ctrl-C goes to all programs on a console, so this one gets its own.
+    _HEARING_CTRL_C = {"creationflags": subprocess.CREATE_NO_WINDOW}
+else:
+    # A test run in the background would pass on its own deafness to Ctrl-C.
+    _HEARING_CTRL_C = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
+
+_CTRL_C_ON_A_CONSOLE = """
+import ctypes, sys
+windows = ctypes.windll.kernel32
+windows.FreeConsole()
+assert windows.AttachConsole(int(sys.argv[1]))
+windows.SetConsoleCtrlHandler(None, True)
+assert windows.GenerateConsoleCtrlEvent(0, 0)
+"""
+
 
 @contextmanager
 def started(*arguments, folder=None, **settings):
@@ -23,14 +39,20 @@ def started(*arguments, folder=None, **settings):
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
         text=True,
-        # A test run in the background would pass on its own deafness to Ctrl-C.
-        **{"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)} | settings,
+        **_HEARING_CTRL_C | settings,
     )
     try:
         yield process
     finally:
         process.kill()
         process.communicate()
+
+
+def press_ctrl_c(process):
+    if sys.platform == "win32":
+        subprocess.run([sys.executable, "-c", _CTRL_C_ON_A_CONSOLE, str(process.pid)], check=True)
+    else:
+        process.send_signal(signal.SIGINT)
 
 
 def wait_until(condition, process=None):

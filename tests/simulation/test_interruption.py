@@ -1,19 +1,26 @@
 import os
-import signal
 import sys
+from subprocess import Popen
 
 import pytest
 
 import ldpckit
 from ldpckit import AWGN, read_results, simulate
 from ldpckit.simulation.results.point import counts_of
-from tests.simulation.running import SLUGGISH_PLUGIN, install_plugin, started, wait_until
+from tests.simulation.running import (
+    SLUGGISH_PLUGIN,
+    install_plugin,
+    press_ctrl_c,
+    started,
+    wait_until,
+)
 
-pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
+KILLED = 1 if sys.platform == "win32" else -9
 
 
 @pytest.mark.parametrize(
-    ("stop", "workers", "status"), [("SIGKILL", 2, -9), ("SIGINT", 2, 130), ("SIGINT", 1, 130)]
+    ("stop", "workers", "status"),
+    [(Popen.kill, 2, KILLED), (press_ctrl_c, 2, 130), (press_ctrl_c, 1, 130)],
 )
 def test_a_stopped_run_goes_on_to_the_counts_of_an_unbroken_one(tmp_path, stop, workers, status):
     out = tmp_path / "run.csv"
@@ -23,7 +30,7 @@ def test_a_stopped_run_goes_on_to_the_counts_of_an_unbroken_one(tmp_path, stop, 
         wait_until(lambda: out.exists() and len(read_results(out)) == 4, process)
         with pytest.raises(ldpckit.LdpcError, match="another simulation"):
             simulate(code, algos, channels, out=out)
-        process.send_signal(getattr(signal, stop))
+        stop(process)
         _, err = process.communicate()
     assert process.returncode == status
     assert "Traceback" not in err
@@ -40,7 +47,7 @@ def test_ctrl_c_does_not_wait_for_a_decoder_that_takes_hours(tmp_path, monkeypat
     monkeypatch.setenv("SECONDS_A_FRAME", "10000")
     with started("simulate", "--algo=sluggish", "--workers", workers, folder=tmp_path) as process:
         wait_until((tmp_path / "decoding").exists, process)
-        process.send_signal(signal.SIGINT)
+        press_ctrl_c(process)
         _, err = process.communicate(timeout=60)
     assert (process.returncode, "Traceback" in err) == (130, False)
 
@@ -60,6 +67,7 @@ def test_a_slow_decoder_s_frames_are_saved_before_a_block_is_done(tmp_path, monk
     assert counts_of(read_results(out)[0])[:3] == counts_of(plain)[:3]
 
 
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no limit on a file's size to set")
 def test_a_full_disk_keeps_the_old_file(tmp_path):
     import resource
 

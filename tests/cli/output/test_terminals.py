@@ -76,7 +76,7 @@ def test_no_control_character_reaches_a_results_file(register, tmp_path):
     out, algo = tmp_path / "run.csv", "a\x1b[2J\0b:note=x\ay"
     for frames in (5, 9):
         ldpckit.simulate(ldpckit.peg(24, 12, 3), algo, Bell(), max_frames=frames, out=out)
-    assert all(line.isprintable() for line in out.read_text().splitlines())
+    assert all(line.isprintable() for line in out.read_text("utf-8").splitlines())
     [point] = ldpckit.read_results(out)
     assert (point.algo, point.frames) == (r"a\x1b[2J\x00b:note=x\x07y", 9)
 
@@ -84,7 +84,8 @@ def test_no_control_character_reaches_a_results_file(register, tmp_path):
 def test_a_tilde_is_the_home_folder(cli, tmp_path, monkeypatch):
     pytest.importorskip("matplotlib")
     (home := tmp_path / "home").mkdir()
-    monkeypatch.setenv("HOME", str(home))
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(home))
     monkeypatch.chdir(tmp_path)
     for command in (
         "peg --n=48 --m=24 --degrees=3 --output=~/h.alist",
@@ -95,5 +96,5 @@ def test_a_tilde_is_the_home_folder(cli, tmp_path, monkeypatch):
         assert (outcome := cli(*command.split())).status == 0, outcome.err
     assert sorted(path.name for path in home.glob("[!.]*")) == ["h.alist", "run.csv", "run.png"]
     assert [point.frames for point in ldpckit.read_results("~/run.csv")] == [9] * 5
-    assert ",h.alist," in (home / "run.csv").read_text()
+    assert ",h.alist," in (home / "run.csv").read_text("utf-8")
     assert list(tmp_path.iterdir()) == [home]

@@ -155,7 +155,8 @@ def test_symbols_with_their_parts_swapped_are_refused(read, header):
 
 
 def test_a_path_may_start_at_home(tmp_path, monkeypatch):
-    monkeypatch.setenv("HOME", str(tmp_path))
+    for variable in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(variable, str(tmp_path))
     np.save(tmp_path / "x.npy", LLR[0])
     assert np.array_equal(read_vector("~/x.npy", WIDTH, "frame"), LLR[0])
 

@@ -112,7 +112,7 @@ def test_losing_a_worker_halfway_changes_no_count(client, code, tmp_path):
                 if blocks.stat().st_size > 8:
                     with suppress(FileExistsError):
                         grave.touch(exist_ok=False)
-                        os.kill(os.getpid(), signal.SIGKILL)
+                        os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
             return AWGN(2.5).transmit(bits, rate=rate, rng=rng)
 
         def __repr__(self):
@@ -176,7 +176,7 @@ def killer(graves, lives):
         def transmit(self, bits, *, rate, rng):
             if os.getpid() != tester and len(os.listdir(graves)) < lives:
                 (graves / str(os.getpid())).touch()
-                os.kill(os.getpid(), signal.SIGKILL)
+                os.kill(os.getpid(), getattr(signal, "SIGKILL", signal.SIGTERM))
             return AWGN(2).transmit(bits, rate=rate, rng=rng)
 
     return Killer()
