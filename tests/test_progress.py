@@ -40,6 +40,7 @@ def stderr(monkeypatch):
     [
         (simulate, "Simulating"),
         (lambda: ldpckit.peg(24, 12, 3), "Placing edges"),
+        (lambda: ldpckit.lift([[1, 2, 1], [2, 1, 1]], 5), "Choosing shifts"),
         (lambda: ldpckit.threshold((3, 6), "bec"), "threshold"),
         (lambda: ldpckit.minimum_distance(CODE), "light words"),
         (lambda: ldpckit.count_cycles(CODE), "ycles"),

@@ -6,6 +6,7 @@ import numpy as np
 import scipy.sparse as sp
 from numpy.typing import ArrayLike, NDArray
 
+from ldpckit import progress
 from ldpckit.code import checking
 from ldpckit.code.code import Code
 from ldpckit.design import permutations
@@ -42,6 +43,7 @@ def quasi_cyclic(shifts: ArrayLike, z: int) -> Code:
     return Code(_expand(table, rows, columns, table[rows, columns], z))
 
 
+@progress.shown()
 def lift(protograph: ArrayLike, z: int, *, seed: int = 0, punctured: ArrayLike = ()) -> Code:
     """A quasi-cyclic code with z copies of each check, bit and edge of a protograph.
 
