@@ -36,7 +36,7 @@ from ldpckit.formats.frames.reading import read_vector
 from ldpckit.formats.frames.source import STANDARD_STREAM, FrameFile
 from ldpckit.formats.weights import is_weights_file
 from ldpckit.link.constellations import PATTERNS
-from ldpckit.link.modulation import Modulation
+from ldpckit.link.modulation import Modulation, implied_modulation, warn_if_mismatched
 from ldpckit.recordings.decoding import Emit, Inputs, Outputs, decode_files
 from ldpckit.recordings.reception import Reception
 from ldpckit.simulation.trial import DEFAULT_EBN0_DB, DEFAULT_FRAMES, run_trial, trial_channel
@@ -47,9 +47,11 @@ _VALUES = "What FILE holds, if not LLRs that are positive for 0"
 @with_decoder_flags()
 def decode(
     file: Annotated[
-        str | None,
+        list[str] | None,
         typer.Argument(
-            help="Frames of LLRs or symbols: .npy, .mat, raw or text. - is standard input."
+            help="Frames of LLRs or symbols: .npy, .mat, SigMF, raw or text. - is standard input. "
+            "Several files are the transmissions of a code with rv=0+2.",
+            metavar="[FILE]...",
         ),
     ] = None,
     code: CodeOption = DEFAULT_CODE,
@@ -64,6 +66,13 @@ def decode(
             metavar="FILE", help="A CSV file for each frame's iterations and convergence."
         ),
     ] = None,
+    full_report: Annotated[
+        bool,
+        typer.Option(
+            "--full-report",
+            help="Add to --report the failed code blocks, and the errors that BCH corrected.",
+        ),
+    ] = False,
     syndrome: Annotated[
         str | None,
         typer.Option(
@@ -88,7 +97,7 @@ def decode(
         typer.Option(
             "--unsigned",
             help="Soft bits from 0 to 255, with 128 for erased and more for 0. If more means 1, "
-            "add --flip-sign.",
+            "add --flip-sign. With --modulation: I/Q with 127.5 for 0.",
             rich_help_panel=_VALUES,
         ),
     ] = False,
@@ -103,7 +112,7 @@ def decode(
         str | None,
         typer.Option(
             help=f"Complex symbols of unit mean energy: {', '.join(PATTERNS)}.",
-            show_default="real BPSK, +1 for 0",
+            show_default="real BPSK, +1 for 0, or a DVB-S2 frame's own",
             rich_help_panel=_VALUES,
         ),
     ] = None,
@@ -126,6 +135,15 @@ def decode(
         float | None,
         typer.Option(help="As --ebn0, but Es/N0 in dB.", rich_help_panel=_VALUES),
     ] = None,
+    estimate: Annotated[
+        bool,
+        typer.Option(
+            "--estimate",
+            help="Symbols, whose scale and noise are found from the first of them. A 5G code "
+            "brings the modulation of its qm.",
+            rich_help_panel=_VALUES,
+        ),
+    ] = False,
     crossover: Annotated[
         float | None,
         typer.Option(help="Hard bits, each wrong with this probability.", rich_help_panel=_VALUES),
@@ -155,7 +173,8 @@ def decode(
     decoder_options: dict[str, Any],
 ) -> None:
     """Decode the frames of FILE. With no FILE, decode random noisy frames and show the outcome."""
-    demonstration = file is None and syndrome is None
+    files = file or []
+    demonstration = not files and syndrome is None
     chosen = None if modulation is None else Modulation(modulation)
     levels = [level for level in (sigma, ebn0, esn0, crossover) if level is not None]
     if len(levels) > 1:
@@ -167,14 +186,20 @@ def decode(
             unsigned=unsigned or None,
             input_scale=input_scale,
         )
-    if chosen is not None:
-        refuse("is for soft bits, not for symbols", unsigned=unsigned or None)
-        if not levels and (file is not None or chosen.bits_per_symbol > 2):
-            raise LdpcError("--modulation needs the noise level: give --esn0, or --ebn0, in dB.")
-    if file is None:
+    if estimate:
+        refuse(
+            "and --estimate don't go together: that finds the scale and the noise",
+            sigma=sigma,
+            ebn0=ebn0,
+            esn0=esn0,
+            crossover=crossover,
+            input_scale=input_scale,
+        )
+    if not files:
         refuse(
             "needs a FILE of frames (- is standard input)",
             sigma=sigma,
+            estimate=estimate or None,
             flip_sign=flip_sign or None,
             unsigned=unsigned or None,
             input_scale=input_scale,
@@ -192,14 +217,28 @@ def decode(
         )
     else:
         refuse("is for the demonstration, which reads no file", frames=frames, seed=seed or None)
-        check_streams(file, syndrome, output or STANDARD_STREAM, report, json)
-        if file is None and crossover is None:
+        check_streams(files, syndrome, output or STANDARD_STREAM, report, json)
+        if not files and crossover is None:
             raise LdpcError("--syndrome needs priors: give a FILE of them, or --crossover.")
+    if report is None:
+        refuse("needs --report FILE", full_report=full_report or None)
     if syndrome is None:
         refuse("needs --syndrome", syndrome_variable=syndrome_variable)
 
     with progress_bars():
         loaded = load_code(code, format=format, lifting=lifting, variable=variable)
+        if isinstance(loaded, Code):
+            refuse(
+                "is for nr-tb: and dvbs2-bb:, with an outer code", full_report=full_report or None
+            )
+        if chosen is None and crossover is None and (levels or estimate or demonstration):
+            chosen = loaded.modulation if estimate else implied_modulation(loaded)
+        if chosen and not (levels or estimate) and (files or chosen.bits_per_symbol > 2):
+            raise LdpcError(
+                f"{chosen.name} needs the noise level: give --esn0, or --ebn0, in dB"
+                + (", or --estimate." if files else ".")
+            )
+        warn_if_mismatched(loaded, chosen)
         if weights is not None:
             checks = loaded.H.shape[0]
             decoder_options["weights"] = (
@@ -214,7 +253,7 @@ def decode(
             cycles = count_cycles(loaded, lengths=1) if isinstance(loaded, Code) else None
         else:
             inputs = Inputs(
-                None if file is None else FrameFile(file, input_format, input_variable, frames_in),
+                [FrameFile(path, input_format, input_variable, frames_in) for path in files],
                 None
                 if syndrome is None
                 else FrameFile(syndrome, None, syndrome_variable, frames_in, "--syndrome-variable"),
@@ -225,12 +264,13 @@ def decode(
                     modulation=chosen,
                     unsigned=unsigned,
                     scale=within("--input-scale", input_scale, 1e-30, 1e30),
+                    estimate=estimate,
                 ),
             )
-            outputs = Outputs(emit, output or STANDARD_STREAM, output_format, report)
+            outputs = Outputs(emit, output or STANDARD_STREAM, output_format, report, full_report)
             diagnosis = Diagnosis(decoder, inputs)
             decode_files(decoder, inputs, outputs, diagnosis)
     if demonstration:
         show_trial(code, algo, decoder, cycles, channel, trial, json)
     else:
-        diagnosis.sum_up(json)
+        diagnosis.sum_up(outputs, json)

@@ -23,8 +23,9 @@ from ldpckit.cli.flags.options import (
 from ldpckit.cli.output.console import note, progress_bars
 from ldpckit.errors import LdpcError
 from ldpckit.formats.frames.source import STANDARD_STREAM, FrameFile
+from ldpckit.formats.frames.writing import holds_symbols, named_format
 from ldpckit.link.constellations import PATTERNS
-from ldpckit.link.modulation import Modulation
+from ldpckit.link.modulation import Modulation, implied_modulation, warn_if_mismatched
 from ldpckit.recordings.encoding import encode_file
 
 
@@ -35,7 +36,11 @@ def encode(
     code: CodeOption = DEFAULT_CODE,
     output: OutputOption = None,
     modulation: Annotated[
-        str | None, typer.Option(help=f"Write complex symbols: {', '.join(PATTERNS)}.")
+        str | None,
+        typer.Option(
+            help=f"Write complex symbols: {', '.join(PATTERNS)}.",
+            show_default="bits; a DVB-S2 frame's own, if the format holds symbols",
+        ),
     ] = None,
     input_format: InputFormatOption = None,
     input_variable: InputVariableOption = None,
@@ -47,12 +52,16 @@ def encode(
 ) -> None:
     """Turn messages into codewords, or into their symbols."""
     source = FrameFile(file, input_format, input_variable, frames_in)
+    output = output or STANDARD_STREAM
     chosen = None if modulation is None else Modulation(modulation)
     with progress_bars():
         loaded = load_code(code, format=format, lifting=lifting, variable=variable)
         if loaded.k == 0:
             raise LdpcError("this code has no message bits: its only codeword is all zeros.")
+        if chosen is None and holds_symbols(named_format(output, output_format)):
+            chosen = implied_modulation(loaded)
+        warn_if_mismatched(loaded, chosen)
         if file == STANDARD_STREAM and sys.stdin.isatty():
             end = "Ctrl-Z, then Enter," if sys.platform == "win32" else "Ctrl-D"
             note(f"Type messages of {loaded.k} bits, one a line. {end} ends.")
-        encode_file(loaded, chosen, source, output or STANDARD_STREAM, output_format)
+        encode_file(loaded, chosen, source, output, output_format)

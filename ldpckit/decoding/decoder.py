@@ -118,6 +118,11 @@ def own_type(decoder: Decoder) -> np.dtype[Any]:
     return decoder._dtype
 
 
+def has_osd(decoder: Decoder) -> bool:
+    """Whether ordered statistics seeks a codeword for the frames that don't converge."""
+    return decoder._recipe.options.get("osd") is not None
+
+
 def recipe_for(code: AnyCode, algo: str, options: Mapping[str, Any]) -> Recipe:
     """Check a decoder's name and options, and run its rule on each distinct H."""
     if isinstance(code, ConcatenatedCode):

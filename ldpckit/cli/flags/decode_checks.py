@@ -2,9 +2,11 @@
 
 import math
 import os
+from collections.abc import Sequence
 
 from ldpckit.code.concatenated import AnyCode
 from ldpckit.errors import LdpcError, real_number
+from ldpckit.formats.frames import sigmf
 from ldpckit.formats.frames.source import STANDARD_STREAM
 from ldpckit.link.modulation import Modulation
 from ldpckit.recordings.reception import sigma_at
@@ -41,16 +43,18 @@ def noise_deviation(
 
 
 def check_streams(
-    file: str | None, syndrome: str | None, output: str, report: str | None, json: bool
+    files: Sequence[str], syndrome: str | None, output: str, report: str | None, json: bool
 ) -> None:
     """Refuse two readers of standard input, or two writers of one place."""
-    if file == syndrome == STANDARD_STREAM:
+    if files.count(STANDARD_STREAM) > 1:
+        raise LdpcError("only one FILE can be standard input.")
+    if STANDARD_STREAM in files and syndrome == STANDARD_STREAM:
         raise LdpcError("frames and syndromes can't both come from standard input.")
     if json and STANDARD_STREAM in (output, report):
         raise LdpcError("--json takes standard output, so the frames need --output FILE.")
     others = {
         os.path.realpath(path)
-        for path in (file, syndrome, output)
+        for path in (*files, syndrome, output, *(it for path in files for it in sigmf.find(path)))
         if path not in (None, STANDARD_STREAM) and path
     }
     if report is not None and (report == output or os.path.realpath(report) in others):

@@ -5,15 +5,18 @@ from typing import Annotated
 import typer
 
 PANEL = "Frame files"
-_RAW = "raw (float32), complex64, int8, int16, uint8 or packed (8 bits a byte)."
+_RAW = (
+    "raw (float32), int8, int16, uint8, packed (8 bits a byte), "
+    "or I/Q as complex64, cs8, cu8 or cs16."
+)
 
 OutputOption = Annotated[
     str | None,
     typer.Option(
         "--output",
         "-o",
-        help="A file to write: .npy, .mat, .csv or text, or raw as .f32, .cf32 (symbols), .u8 (a "
-        "byte a bit) or .packed.",
+        help="A file to write: .npy, .mat, .csv or text, or raw as .f32, .cf32 or .cs16 (symbols), "
+        ".u8 (a byte a bit) or .packed.",
         show_default="standard output",
         metavar="FILE",
     ),

@@ -1,17 +1,21 @@
 """What `ldpckit decode` makes of a recording: its totals, and the flags that it may lack."""
 
+import math
 import warnings
+from typing import Any
 
 import numpy as np
 
 from ldpckit.cli.output.console import note, print_json
-from ldpckit.decoding.decoder import Decoder, own_type
+from ldpckit.code.code import Code
+from ldpckit.decoding.decoder import Decoder, has_osd, own_type
 from ldpckit.decoding.inputs import holds_only_bits
 from ldpckit.decoding.result import DecodeResult
 from ldpckit.errors import LdpcError
 from ldpckit.formats.frames.batches import FrameArray
 from ldpckit.formats.frames.reading import BITS_NOT_LLRS, Frames
-from ldpckit.recordings.decoding import Inputs
+from ldpckit.formats.frames.writing import named_format
+from ldpckit.recordings.decoding import Emit, Inputs, Outputs
 from ldpckit.recordings.reception import Reception, negated
 
 _FRAMES_TO_TEST_THE_SIGN = 16
@@ -26,6 +30,7 @@ class Diagnosis:
         self._sign = SignCheck(decoder, inputs.reception.flip_sign)
         self._format: str | None = None
         self._frames = self._converged = self._iterations = 0
+        self._found: dict[str, Any] = {}  # what only some runs have to report
 
     def received(self, frames: Frames, values: FrameArray, reception: Reception) -> None:
         self._format, modulation = frames.format, reception.modulation
@@ -49,30 +54,81 @@ class Diagnosis:
                 "Q. If they are LLRs already, leave out --modulation and the noise level."
             )
 
+    def estimated(self, frames: Frames, reception: Reception) -> None:
+        assert reception.sigma
+        assert reception.scale
+        gain, noise = 1 / reception.scale, 2 * reception.sigma**2
+        esn0_db = -10 * math.log10(noise)
+        self._found.setdefault("estimates", []).append(
+            {
+                "file": frames.name,
+                "esn0_db": esn0_db,
+                "gain": gain,
+                "noise_variance": noise * gain**2,
+            }
+        )
+        note(
+            f"{frames.name}: estimated Es/N0 = {esn0_db:.2f} dB and a gain of {gain:.4g}, as "
+            f"--esn0 {esn0_db:.2f} --input-scale {reception.scale:.4g} would say."
+        )
+
+    def compared(self, right: int) -> None:
+        self._found["equal_to_sent"] = self._found.get("equal_to_sent", 0) + right
+
     def decoded(self, llr: FrameArray, syndrome: FrameArray | None, result: DecodeResult) -> None:
         self._frames += len(result.converged)
         self._converged += int(np.sum(result.converged))
         self._iterations += int(np.sum(result.iterations))
+        if has_osd(self._decoder) and isinstance(code := self._decoder.code, Code):
+            found = _count_solutions(code, result, syndrome)
+            self._found["osd_codewords"] = self._found.get("osd_codewords", 0) + found
         if self._inputs.frames:
             self._sign.watch(llr, syndrome, result)
 
-    def sum_up(self, json: bool) -> None:
+    def sum_up(self, outputs: Outputs, json: bool) -> None:
         self._sign.judge()
         frames, converged = self._frames, self._converged
         mean = self._iterations / max(frames, 1)
         if json:
-            print_json({"frames": frames, "converged": converged, "mean_iterations": mean})
+            print_json(
+                {"frames": frames, "converged": converged, "mean_iterations": mean, **self._found}
+            )
         note(
             f"Decoded {frames:,} frame{'' if frames == 1 else 's'}: {converged:,} converged, "
             f"{frames - converged:,} did not; {mean:.1f} iterations on average.",
             style="yellow" if converged < frames else None,
         )
-        if frames and not converged:
+        right = self._found.get("equal_to_sent")
+        if by_osd := self._found.get("osd_codewords"):
+            what = "a solution" if self._inputs.syndromes else "a codeword"
+            doubt = ", which need not be the right one" if right is None else ""
+            note(f"OSD found {what} for {by_osd:,} of those that did not{doubt}.")
+        if right is not None:
+            note(f"{right:,} of {frames:,} are right, by the file's `sent`.")
+        is_floats = outputs.format is None and named_format(outputs.path, None) == "raw"
+        if is_floats and outputs.emit is not Emit.llr and not outputs.path.lower().endswith(".f32"):
+            note(f"{outputs.path} has four bytes a bit. For eight bits a byte, name it .packed.")
+        if frames and not (converged or right):
             causes = _likely_causes(self._inputs.reception, self._format)
             note("\n  - ".join(["Likely causes:", *causes]))
 
 
+def _count_solutions(code: Code, result: DecodeResult, syndrome: FrameArray | None) -> int:
+    """The frames that didn't converge, and yet meet every check."""
+    failed = ~result.converged
+    bits, target = result.bits[failed], 0 if syndrome is None else syndrome[failed]
+    words = np.zeros((len(bits), code.H.shape[1]), np.uint8)
+    words[:, code.sent] = bits
+    if len(np.union1d(code.sent, code.shortened)) == words.shape[1]:
+        return int((code.syndrome(words) == target).all(axis=1).sum())
+    if syndrome is not None:  # A result lacks the punctured bits.
+        return 0
+    return int((code.encode(result.message[failed]) == bits).all(axis=1).sum())
+
+
 def _are_unsigned(values: FrameArray) -> bool:
+    if values.dtype.kind == "c":
+        return _are_unsigned(values.real) and _are_unsigned(values.imag)
     with np.errstate(invalid="ignore"):
         return values.dtype in (np.uint8, np.uint16) or np.array_equal(
             values.astype(np.uint8), values
@@ -80,10 +136,17 @@ def _are_unsigned(values: FrameArray) -> bool:
 
 
 def _warn_if_unsigned(batch: FrameArray, name: str) -> None:
-    """Warn of soft bits that count from 0: as LLRs they converge at once, to all zeros."""
-    if batch.dtype.kind == "u" or (
-        batch.dtype.kind != "c" and batch.min() < 128 < batch.max() and _are_unsigned(batch)
-    ):
+    """Warn of values that count from 0: as they stand they converge at once, to all zeros."""
+    real = batch.real
+    if batch.dtype.kind != "u" and not (real.min() < 128 < real.max() and _are_unsigned(batch)):
+        return
+    if batch.dtype.kind == "c":
+        warnings.warn(
+            f"{name}: I and Q are whole numbers from 0 to 255, so all symbols lie in one quadrant. "
+            "If 127.5 stands for 0, as from an RTL-SDR, add --unsigned.",
+            stacklevel=2,
+        )
+    else:
         warnings.warn(
             f"{name}: no value is negative, so as LLRs they all mean 0. For soft bits with 128 as "
             "erased, add --unsigned, and --flip-sign too if 255 means 1.",
@@ -98,7 +161,8 @@ def _likely_causes(reception: Reception, format: str | None) -> list[str]:
         causes += [
             f"The symbols aren't {reception.modulation.name}, or their bits are labelled, "
             "interleaved or scrambled in another way.",
-            "The symbols aren't equalised to unit mean energy. --input-scale sets their size.",
+            "The symbols aren't equalised to unit mean energy. --input-scale sets their size, and "
+            "--estimate finds it.",
         ]
     elif reception.crossover is None:
         if format == "raw":
@@ -108,7 +172,7 @@ def _likely_causes(reception: Reception, format: str | None) -> list[str]:
             )
         if format == "int8":
             causes.append("The bytes count from 0 to 255. Use --input-format uint8 --unsigned.")
-        if reception.sigma is None:
+        if reception.sigma is None and not reception.estimate:
             causes.append(
                 "The values aren't at the scale of LLRs. For BPSK symbols add --sigma or --ebn0, "
                 "and for other units --input-scale."

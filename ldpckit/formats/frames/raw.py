@@ -1,7 +1,7 @@
 """Raw little-endian numbers, as GNU Radio's file sink writes them, and packed bits."""
 
 from collections.abc import Iterable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,13 +10,35 @@ from ldpckit.errors import LdpcError
 from ldpckit.formats.binary import whole_values
 from ldpckit.formats.frames.batches import FrameArray, Framer
 
-TYPES: dict[str, np.dtype[Any]] = {
-    "raw": np.dtype("<f4"),
-    "complex64": np.dtype("<c8"),
-    "int8": np.dtype("i1"),
-    "int16": np.dtype("<i2"),
-    "uint8": np.dtype("u1"),
-    "packed": np.dtype("u1"),
+
+class Samples(NamedTuple):
+    """A raw file's numbers, and whether they are pairs of I and Q, if the format says."""
+
+    dtype: np.dtype[Any]
+    are_pairs: bool | None = None
+
+    @property
+    def unit(self) -> float | None:
+        """What integer I/Q has for an amplitude of 1: half its range, leaving room for noise."""
+        is_integer_iq = self.are_pairs and self.dtype.kind in "iu"
+        return 2.0 ** (8 * self.dtype.itemsize - 2) if is_integer_iq else None
+
+    @property
+    def middle(self) -> float:
+        """What stands for 0. Unsigned I/Q has it between two values, as an RTL-SDR does."""
+        return np.iinfo(self.dtype).max / 2 if self.are_pairs and self.dtype.kind == "u" else 0.0
+
+
+TYPES = {
+    "raw": Samples(np.dtype("<f4")),
+    "complex64": Samples(np.dtype("<f4"), are_pairs=True),
+    "int8": Samples(np.dtype("i1")),
+    "int16": Samples(np.dtype("<i2")),
+    "uint8": Samples(np.dtype("u1")),
+    "packed": Samples(np.dtype("u1")),
+    "cs8": Samples(np.dtype("i1"), are_pairs=True),
+    "cu8": Samples(np.dtype("u1"), are_pairs=True),
+    "cs16": Samples(np.dtype("<i2"), are_pairs=True),
 }
 # Those that say what a file holds, as .bin and .raw don't.
 EXTENSIONS = {
@@ -24,6 +46,10 @@ EXTENSIONS = {
     ".cf32": "complex64",
     ".fc32": "complex64",
     ".cfile": "complex64",
+    ".cs8": "cs8",
+    ".cu8": "cu8",
+    ".cs16": "cs16",
+    ".sc16": "cs16",
     ".i8": "int8",
     ".s8": "int8",
     ".i16": "int16",
@@ -39,10 +65,12 @@ _ENOUGH_TO_JUDGE = 64
 
 
 def read(
-    pieces: Iterable[bytes], format: str, framer: Framer, *, vouched_for: bool
+    pieces: Iterable[bytes], format: str, samples: Samples, framer: Framer, *, vouched_for: bool
 ) -> Iterator[FrameArray]:
     """The frames, as they arrive. Unless `vouched_for`, the first floats must look like floats."""
-    values = _values(pieces, TYPES[format], framer.of_symbols, vouched_for or format != "raw")
+    values = _values(pieces, samples.dtype, framer.of_symbols, vouched_for or format != "raw")
+    if samples.are_pairs:
+        values = _symbols(values, samples)
     if format != "packed":
         return framer.regrouped(values)
     packed = framer.resized(-(-framer.width // 8), f"bytes, for {framer.width} bits")
@@ -53,7 +81,29 @@ def as_bytes(batch: FrameArray, format: str) -> bytes:
     """The frames, one after another. In `raw` a symbol is its two parts."""
     if format == "packed":
         return np.packbits(batch, axis=1).tobytes()
-    return batch.astype(TYPES["complex64" if batch.dtype.kind == "c" else format]).tobytes()
+    samples = TYPES[format]
+    if batch.dtype.kind == "c":
+        batch = np.ascontiguousarray(batch).view(batch.real.dtype)
+    if samples.unit:
+        batch = np.rint(batch * samples.unit + samples.middle)
+    return batch.astype(samples.dtype).tobytes()
+
+
+def as_symbols(parts: NDArray[Any]) -> NDArray[Any]:
+    """I and Q in turn, on the last axis, as complex numbers."""
+    floats = np.ascontiguousarray(parts, np.result_type(parts, np.float32))
+    return floats.view(np.result_type(floats, np.complex64))
+
+
+def _symbols(pieces: Iterable[NDArray[Any]], samples: Samples) -> Iterator[NDArray[Any]]:
+    odd = np.empty(0, samples.dtype)
+    for piece in pieces:
+        parts = np.concatenate([odd, piece]) if len(odd) else piece
+        parts, odd = np.split(parts, [len(parts) & ~1])
+        symbols = as_symbols(parts)
+        yield symbols - samples.middle * (1 + 1j) if samples.middle else symbols
+    if len(odd):
+        raise LdpcError("it ends in an I without its Q. Is it cut short, or of another type?")
 
 
 def _values(
@@ -65,7 +115,7 @@ def _values(
         if not vouched_for and len(values):
             _check_plausible(values, of_symbols)
             vouched_for = len(values) >= _ENOUGH_TO_JUDGE
-        yield values
+        yield values.astype(dtype.newbyteorder("="), copy=False)
     if rest:
         raise LdpcError(
             f"its length is no multiple of {dtype.itemsize} bytes, as that of raw {dtype.name} is. "

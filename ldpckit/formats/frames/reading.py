@@ -6,6 +6,7 @@ import stat
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
 from typing import IO, Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 from ldpckit.errors import LdpcError
 from ldpckit.formats.arrays import npy
 from ldpckit.formats.binary import PeekableStream, reading
-from ldpckit.formats.frames import arrays, raw, text
+from ldpckit.formats.frames import arrays, raw, sigmf, text
 from ldpckit.formats.frames.batches import FrameArray, Framer
 from ldpckit.formats.frames.source import STANDARD_STREAM, FrameFile, recognise
 
@@ -42,6 +43,7 @@ class Frames:
         bits: bool,
         symbols: bool,
         stack: ExitStack,
+        samples: raw.Samples | None,
     ) -> None:
         self.name = source.name
         self.count = 0
@@ -55,7 +57,9 @@ class Frames:
         self._estimate = 0.0
         self._close = stack.close
         self._stream = PeekableStream(file)
-        self.format = source.format or recognise(self._stream, source, what)
+        self.format = "sigmf" if samples else source.format or recognise(self._stream, source, what)
+        self.samples = samples or raw.TYPES.get(self.format)
+        """The numbers of a raw file. I/Q comes with its middle taken off, but not scaled."""
         self._batches = self._open(self.format)
 
     def __iter__(self) -> Iterator[FrameArray]:
@@ -81,14 +85,14 @@ class Frames:
             )
         source, framer = self._source, self._framer
         pieces = iter(lambda: self._stream.read1(framer.piece), b"")
-        if format == "text" or format in raw.TYPES:
+        if format == "text" or self.samples:
             return self._from_stream(pieces, format)
         if format == "npy":
             array = npy.open_array(self._stream, allow_complex=True)
         else:
             file = framer.spooled(pieces) if self._size is None else self._file
             array = arrays.choose(file, format, source, framer)
-        self._refuse_complex(array.dtype)
+        self._refuse_complex(array.dtype.kind == "c")
         batches, self.leading, self.in_columns = arrays.read(
             array, source, framer, matlab=format == "mat"
         )
@@ -96,24 +100,27 @@ class Frames:
 
     def _from_stream(self, pieces: Iterable[bytes], format: str) -> Iterator[FrameArray]:
         source, framer = self._source, self._framer
-        in_parts = framer.of_symbols and format != "complex64"
+        samples = self.samples
+        in_parts = framer.of_symbols and (samples is None or samples.are_pairs is None)
         if in_parts:
             framer = framer.resized(2 * framer.width, f"I and Q of {framer.width} symbols")
-        if format == "text":
+        if samples is None:
             batches = text.read(pieces, source, framer, self._bits)
         elif self.in_columns:
             raise LdpcError("a raw file has no columns: its frames follow one another.")
         elif format == "packed" and not self._bits:
             raise LdpcError(BITS_NOT_LLRS)
         else:
-            self._refuse_complex(raw.TYPES[format])
-            batches = raw.read(pieces, format, framer, vouched_for=source.format is not None)
-        return map(_as_symbols, batches) if in_parts else batches
+            self._refuse_complex(bool(samples.are_pairs))
+            vouched_for = source.format is not None
+            batches = raw.read(pieces, format, samples, framer, vouched_for=vouched_for)
+        return map(raw.as_symbols, batches) if in_parts else batches
 
-    def _refuse_complex(self, dtype: np.dtype[Any]) -> None:
-        if dtype.kind == "c" and not self._framer.of_symbols:
+    def _refuse_complex(self, is_complex: bool) -> None:
+        if is_complex and not self._framer.of_symbols:
             advice = (
-                "To decode symbols, add --modulation and --esn0, as in --modulation qpsk --esn0 5."
+                "To decode symbols, add --modulation and --esn0, as in --modulation qpsk --esn0 5. "
+                "--estimate finds the level for you."
             )
             raise LdpcError(
                 "it holds complex numbers, not real numbers."
@@ -141,11 +148,6 @@ class Frames:
             yield batch.astype(np.uint8) if self._bits else batch
 
 
-def _as_symbols(parts: FrameArray) -> FrameArray:
-    floats = np.ascontiguousarray(parts, np.result_type(parts, np.float32))
-    return floats.view(np.result_type(floats, np.complex64))
-
-
 def _size_on_disk(file: IO[bytes]) -> int | None:
     try:
         status = os.fstat(file.fileno())
@@ -168,13 +170,16 @@ def open_frames(
     source: FrameFile, width: int, *, what: str = "frame", bits: bool = False, symbols: bool = False
 ) -> Iterator[Frames]:
     """The frames of `width` values in a file, or in standard input if the path is `-`."""
+    path, metadata = sigmf.find(source.path)
+    samples = sigmf.read_samples(metadata) if metadata and not source.format else None
+    source = replace(source, path=path) if metadata else source
     with ExitStack() as stack:
         with reading(source.name):
             if source.path == STANDARD_STREAM:
                 file = sys.stdin.buffer
             else:
                 file = stack.enter_context(open(os.path.expanduser(source.path), "rb"))
-            frames = Frames(file, source, width, what, bits, symbols, stack)
+            frames = Frames(file, source, width, what, bits, symbols, stack, samples)
         yield frames
 
 

@@ -9,7 +9,7 @@ from ldpckit.errors import LdpcError, unknown
 from ldpckit.formats.arrays import mat, mat4, npy, npz
 from ldpckit.formats.binary import PeekableStream, refuse_foreign
 from ldpckit.formats.frames import raw
-from ldpckit.formats.text.encoding import is_text
+from ldpckit.formats.text.encoding import decode_text, is_text
 
 INPUT_FORMATS = ("text", "npy", "npz", "mat", *raw.TYPES)
 STANDARD_STREAM = "-"
@@ -61,6 +61,9 @@ def recognise(stream: PeekableStream, source: FrameFile, what: str) -> str:
     # Version 4 has no mark, and a few small integers may pass for its header.
     if mat.resembles(start) and not (named and mat4.resembles(start)):
         return "mat"
+    if named and raw.TYPES[named].unit:
+        # These names once stood for text.
+        return "text" if _is_mostly_numerals(start) else named
     if named:
         # Small integers may spell anything, but hardly whole lines of numbers.
         misnamed = named not in ("raw", "packed") and _LINES_OF_NUMBERS.fullmatch(start)
@@ -71,3 +74,12 @@ def recognise(stream: PeekableStream, source: FrameFile, what: str) -> str:
     # Anything passes for raw numbers, so a file named as something else must not.
     by_name = {".npy": "npy", ".npz": "npz", ".mat": "mat", ".txt": "text", ".csv": "text"}
     return by_name.get(source.suffix, "raw")
+
+
+def _is_mostly_numerals(start: bytes) -> bool:
+    """Bytes of I/Q may pass for text in an 8-bit encoding, but half of them have the top bit."""
+    if not is_text(start):
+        return False
+    text = decode_text(start)
+    numerals = len(re.findall(r"[-+.,;()ej\d\s]", text, re.ASCII))
+    return numerals > 0.6 * len(text) and bool(re.search(r"\d[,;\s]", text, re.ASCII))

@@ -20,6 +20,13 @@ _DIGITS_THAT_ARE_BITS = 9
 # Below this width, 1 2 3 ... is as likely a frame typed by hand as a header.
 _WIDTH_THAT_IS_NO_TOY = 16
 _Q_BEFORE_I = re.compile(r"(?<![a-z])(q|im|imag|imaginary)[^\w\r\n]+(i|re|real)\W*[\r\n]", re.I)
+_SIZE = r"(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|inf)"
+# As NumPy and Python write it, with the separator that follows. Old NumPy wrote 1+-2j.
+_COMPLEX = re.compile(
+    rf"""(?<![^\s,;"\[])"?\(?(?:([-+]?{_SIZE})(?:\+(?=-)|(?=[-+])))?([-+]?{_SIZE})j\)?"?"""
+    r"(?![^\s,;\]])[ \t]*[,;]?"
+)
+_LONGEST_TAIL = 1 << 20
 
 
 def read(
@@ -33,9 +40,16 @@ def read(
     )
     texts = decode_pieces(pieces)
     start = next(texts)
+    if not framer.of_symbols and re.search(r"\dj\)", start[:4096]) and not bits:
+        raise LdpcError(
+            "it holds complex numbers. To decode symbols, add --modulation, and --esn0 or "
+            "--estimate."
+        )
     if framer.of_symbols and _Q_BEFORE_I.search(start, 0, 4096):
         raise LdpcError("its header puts Q before I, but a symbol is I and then Q. Swap the two.")
-    parts = _data_lines(tokeniser.stream(chain([start], texts)), source, framer, bits)
+    texts = chain([start], texts)
+    texts = _in_parts(texts) if framer.of_symbols else texts
+    parts = _data_lines(tokeniser.stream(texts), source, framer, bits)
     first = next(parts, None)
     if first is None:
         raise LdpcError(f"it holds no line of numbers alone, so no {framer.what}.")
@@ -56,6 +70,19 @@ def read(
         yield from framer.transposed(values(), np.dtype(np.float64), length)
     else:
         yield from framer.regrouped(values())
+
+
+def _in_parts(texts: Iterable[str]) -> Iterator[str]:
+    """The text with I and Q in place of each complex number."""
+    tail = ""
+    for text in chain(texts, ["\n"]):
+        text = tail + text
+        # A piece may end within a number.
+        end = 1 + max(map(text.rfind, "\n\r,;"))
+        if len(text) - end > _LONGEST_TAIL:
+            end = 1 + max(map(text.rfind, " \t")) or len(text)
+        text, tail = text[:end], text[end:]
+        yield _COMPLEX.sub(lambda z: f"{z[1] or 0} {z[2]} ", text) if "j" in text else text
 
 
 def _data_lines(

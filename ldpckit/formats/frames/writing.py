@@ -5,7 +5,7 @@ import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -30,7 +30,7 @@ _EXTENSIONS = {f".{name}": name for name in OUTPUT_FORMATS} | raw.EXTENSIONS | {
 _RAW_FOR = {
     "u": ("bits", ("raw", "int8", "int16", "uint8", "packed")),
     "f": ("LLRs", ("raw",)),
-    "c": ("symbols", ("raw", "complex64")),
+    "c": ("symbols", ("raw", "complex64", "cs8", "cu8", "cs16")),
 }
 _NOT_WRITTEN = (".npz", ".xlsx", ".xls", ".json", ".h5", ".gz", ".zip")
 _SEPARATORS = {"text": " ", "csv": ",", "tsv": "\t"}
@@ -56,13 +56,23 @@ def _send(file: IO[bytes], data: bytes, path: str | os.PathLike[str]) -> None:
         raise write_failure(name, error) from error
 
 
+def named_format(path: str | os.PathLike[str], format: str | None) -> str:
+    """The format in which frames go to this path."""
+    return format or _EXTENSIONS.get(Path(path).suffix.lower(), "text")
+
+
+def holds_symbols(format: str) -> bool:
+    """Whether symbols can be written in this format."""
+    return format not in raw.TYPES or format in _RAW_FOR["c"][1]
+
+
 def _format_of(path: str | os.PathLike[str], format: str | None, dtype: np.dtype[Any]) -> str:
     suffix = Path(path).suffix.lower()
     if format is None and suffix in _NOT_WRITTEN:
         raise LdpcError(f"frames can't be written as {suffix}. Use .npy, .mat, .f32, .csv or .txt.")
     if format not in (None, *OUTPUT_FORMATS):
         raise unknown("output format", format, OUTPUT_FORMATS)
-    format = format or _EXTENSIONS.get(suffix, "text")
+    format = named_format(path, format)
     what, fitting = _RAW_FOR[dtype.kind]
     if format in raw.TYPES and format not in fitting:
         raise LdpcError(
@@ -192,17 +202,19 @@ def _write_transposed(
 
 @contextmanager
 def report_writer(
-    path: str | os.PathLike[str],
-) -> Iterator[Callable[[NDArray[Any], NDArray[Any]], None]]:
-    """A function that takes batches of iterations and convergence, and writes them as CSV."""
+    path: str | os.PathLike[str], names: Sequence[str]
+) -> Iterator[Callable[[Sequence[Sequence[object]]], None]]:
+    """A function that takes a batch of each named column, and writes it as CSV, numbered."""
     count = 0
     with _destination(path) as file:
 
-        def write(iterations: NDArray[Any], converged: NDArray[Any]) -> None:
+        def write(columns: Sequence[Sequence[object]]) -> None:
             nonlocal count
-            table = np.column_stack([count + np.arange(len(converged)), iterations, converged])
-            count += len(table)
-            _send(file, b"%d,%d,%d\n" * len(table) % tuple(table.ravel().tolist()), path)
+            numbers = range(count, count + len(columns[0]))
+            count = numbers.stop
+            line = ",".join(["%s"] * (1 + len(names))) + "\n"
+            rows = zip(numbers, *columns, strict=True)
+            _send(file, "".join([line % row for row in rows]).encode(), path)
 
-        _send(file, b"frame,iterations,converged\n", path)
+        _send(file, ",".join(["frame", *names]).encode() + b"\n", path)
         yield write
