@@ -24,11 +24,12 @@ _VALUE = re.compile(
 _BRACKET = re.compile(r"[\[{(]|([]})])")
 _SEPARATORS = re.compile(r'[\s,;"]*')
 _CELL = re.compile(r"[^\s,;]+")
-_SUBSCRIPT = re.compile(r"\)*\[")
+_LAST_LIST = re.compile(r"[\[{(]([^\[\]{}()]++)[\]})][\s,;]*+\Z")
+_SUBSCRIPT = re.compile(r"\)*\[|[) ]*\[[-\d, ]*:")
 _SEPARATED = re.compile(r"[\w.∞](?:[ \t]+|[ \t]*,[ \t]*)[-\w∞]")
 _ROW_END = re.compile(r"[;\n]")
 _QUOTED_RUNS = re.compile(r"""(?:\s*["'][01]{2,}["']\s*,?)++\s*""")
-_CONTINUATION = re.compile(r"\.\.\.[ \t]*\n")
+_CONTINUATION = re.compile(r"(?:\.\.\.|\\)[ \t]*\n")
 _DATA_LINE = re.compile(r'(?<=\n)[ \t"]*-?\d[-\d \t,;."]*$', re.M)
 
 # Calls that leave a matrix as it is. Any other may transpose it, or make it part of a larger one.
@@ -107,6 +108,13 @@ def rows_in_brackets(original: str, variable: str | None) -> Rows | None:
             raise _refusal(text, start, _ABRIDGED)
         if _SEPARATORS.fullmatch(row):
             raise _refusal(text, start, "a row is empty. Write H with its zeros, or as an alist.")
+    # A first row that starts with a slip, such as [l 1 0], was taken for words.
+    if skipped := _LAST_LIST.search(before[index]):
+        first, *others = _CELL.findall(skipped[1]) or [""]
+        is_row = len(others) + 1 == len(_CELL.findall(rows[0][1])) and _LETTER.match(first)
+        if is_row and not _LETTER.search("".join(others)) and (others or first[1:].isdigit()):
+            start = literal.start - len(before[index]) + skipped.start()
+            raise _refusal(text, start, f"{first[:40]!r} is not a number.")
     if len(sizes) == 2:
         rows = _as_declared(text, literal, rows, *sizes)
     elif literal.depth == len(literal.lists) == 1:
@@ -214,7 +222,7 @@ def _is_in_a_title(text: str, literal: _Literal, earliest: int) -> bool:
 
 def _introduction(before: str) -> tuple[str, str, str]:
     """The name and the sizes that lead up to a matrix, and what else stands on their line."""
-    before = before[-_LONGEST_INTRODUCTION:]
+    before = _CONTINUATION.sub(" ", before[-_LONGEST_INTRODUCTION:])
     found = _INTRODUCTION.search(before)
     if found and found["name"]:
         return found["name"], found["sizes"], ""
@@ -242,10 +250,13 @@ def _choose(
 
 def _declared_sizes(text: str, literal: _Literal, before: str, original: str) -> list[int | None]:
     """Those of a C array, each None where it is left out or its constant isn't defined."""
-    _, sizes, rest = _introduction(before)
-    if ":" in sizes or "..." in sizes:
+    name, sizes, rest = _introduction(before)
+    is_declared = text[literal.start] == "{" or re.search(r"\]\s*\[|\d *[,x×*] *\d", sizes)
+    if ":" in sizes or (sizes and not is_declared):
         raise _refusal(text, literal.start, _stray(sizes, 0, "sets a part of a matrix"))
-    if "=" in rest or rest.count("(") + rest.count("[") > rest.count(")") + rest.count("]"):
+    call = "" if name else _INTRODUCTION.sub("", before[-_LONGEST_INTRODUCTION:])
+    if "=" in rest or _unclosed(rest) > 0 or _unclosed(call) > 0:
+        rest = rest if rest.strip() else call
         raise _refusal(text, literal.start, _stray(rest.strip(), 0, "precedes the matrix"))
 
     def value(size: str) -> int | None:
@@ -254,6 +265,10 @@ def _declared_sizes(text: str, literal: _Literal, before: str, original: str) ->
         return int(found[1]) if found else None
 
     return [value(size.strip()) for size in re.findall(r"[\[*]([^\]*]*)", sizes)]
+
+
+def _unclosed(code: str) -> int:
+    return code.count("(") + code.count("[") - code.count(")") - code.count("]")
 
 
 def _check_rest(

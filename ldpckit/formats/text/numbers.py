@@ -19,7 +19,7 @@ from ldpckit.formats.text.titles import TOKEN, check_title, is_title
 _PIECE = 1 << 20
 _LONGEST_LINE = 1 << 26
 _EXACT_DIGITS = 15
-_TITLES_CHECKED, _ROWS_COMPARED = 100, 20
+_TITLES_CHECKED, _ROWS_COMPARED = 10, 20
 
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014", "-")

@@ -34,7 +34,15 @@ def test_a_statement_that_changes_the_matrix_is_refused(load, literal, between, 
 @pytest.mark.parametrize(
     "text",
     [
-        *(PYTHON + subscript for subscript in ("[:2]", "[1:]", "[0]", "[[0, 1]]", "[:, :4]")),
+        *(
+            PYTHON + subscript
+            for subscript in ("[:2]", "[1:]", "[0]", "[[0, 1]]", "[:, :4]", " [:2]")
+        ),
+        "H = np.zeros((2, 3))\nH[0] = [1, 1, 0]",
+        f"H[np.ix_(a, b)] = {HAMMING.tolist()}",
+        f"H = 1 - \\\n{HAMMING.tolist()}",
+        f"H = np.hstack([np.eye(3),\n{HAMMING.tolist()}])",
+        "H = kron(eye(2), ...\n[1 1 0; 0 1 1]);",
         f"H[:3, :7] = {HAMMING.tolist()}",
         f'code = {{"H": {HAMMING.tolist()}}}\ncode["H"][0][0] = 0',
     ],
@@ -52,10 +60,31 @@ def test_a_statement_that_leaves_the_matrix_alone_is_skipped(load, statement):
     assert load(f"{PYTHON}\n{statement}") == Code(HAMMING)
 
 
+@pytest.mark.parametrize(
+    "start", ["H = ...\n", "H = \\\n", "H[3,7] = ", "H = np.array(\n", "sparse(\n"]
+)
+def test_what_only_introduces_the_matrix_is_skipped(load, start):
+    assert load(start + str(HAMMING.tolist()) + ")" * ("(" in start)) == Code(HAMMING)
+
+
 def test_each_of_two_matrices_of_one_name_can_be_chosen(load):
     text = f"{PYTHON}\nH = [[1, 1, 0], [0, 1, 1]]"
     assert load(text, variable="H#1") == Code(HAMMING)
     assert load(text, variable="H#2") == Code([[1, 1, 0], [0, 1, 1]])
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[l 1 0]\n[0 1 1]\n[1 0 1]",
+        "{\n{l, 1, 0},\n{0, 1, 1},\n{1, 0, 1}}",
+        "H = [\n[l, 1, 0],\n[0, 1, 1],\n[1, 0, 1]]",
+        "[l10]\n[011]\n[101]",
+    ],
+)
+def test_a_first_row_in_brackets_with_a_slip_is_not_dropped(load, text):
+    with pytest.raises(LdpcError, match=r"line [12]: 'l(10)?' is not a number|precedes"):
+        load(text)
 
 
 def labelled(label, between, rows=HAMMING, first=1):
