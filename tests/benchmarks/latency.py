@@ -30,6 +30,7 @@ RACES = [
     ("nr:8448:9600", 4.0, SIX, 512),
     ("nr:1040:5200", 1.6, SIX, 512),
     ("nr:520:1040:z=52", 2.6, SIX, 1024),
+    ("nr:5280:10560", 2.0, SIX, 512),
     ("dvbs2:64800:1/2", 1.0, BLOCK_LAYERED | {"early_stop": False}, 64),
     ("dvbs2:64800:1/2", 1.5, BLOCK_LAYERED, 64),
 ]
@@ -52,20 +53,20 @@ def one_by_one(code, options, llr):
 
 
 def race(title, entrants, messages, rounds):
-    """Prints each entrant's times and errors, and its median over the first one's."""
+    """Prints each entrant's times and errors, and its median over that of each of ours."""
     errors = {label: frame_errors(run()[0], messages) for label, run in entrants.items()}
     seconds = {label: [] for label in entrants}
     for _ in range(rounds):
         for label, run in entrants.items():
             seconds[label].append(run()[1])
     print(title)
-    ours = np.median(next(iter(seconds.values())), axis=1)
+    ours = [np.median(times, axis=1) for times in list(seconds.values())[:2]]
     for label, times in seconds.items():
         median, late = 1e6 * np.percentile(times, [50, 99])
         print(
             f"  {label:14} median {median:7.1f} µs, 99th percentile {late:7.1f},"
             f"{errors[label]:5} of {len(messages)} wrong,"
-            f" ratio {ratio(np.median(times, axis=1), ours)}",
+            f" ratios {', '.join(ratio(np.median(times, axis=1), own) for own in ours)}",
             flush=True,
         )
 
@@ -79,7 +80,9 @@ def against_peers(peer, only, rounds):
     for name, ebn0, options, count in (row for row in RACES if only in row[0]):
         code = ldpckit.load_code(name)
         messages, llr = frames_of(code, ebn0, count)
-        entrants = {"ldpckit": one_by_one(code, options, llr)}
+        entrants = {"min-sum": one_by_one(code, options, llr)}
+        box_plus = {key: options[key] for key in options.keys() - {"check_rule", "offset"}}
+        entrants["sum-product"] = one_by_one(code, box_plus, llr)
         if peer:
             rivals = import_module(peer).latency_rivals(name, code, options)
             entrants |= {label: partial(function, llr) for label, function in rivals.items()}
@@ -114,6 +117,18 @@ def against_a_batch(rounds):
             )
 
 
+def a_failed_call(rounds):
+    """Frames that fail, against frames that converge, in the same number of iterations."""
+    code = ldpckit.load_code("wifi:1944:1/2")
+    for iterations in (1, 6):
+        options = SIX | {"max_iter": iterations}
+        runs = {
+            ebn0: one_by_one(code, options, noisy_frames(code, ebn0, 1024)[1]) for ebn0 in (-1, 12)
+        }
+        seconds = interleave(runs, 3 * rounds)
+        print(f"{iterations} iterations, failed over converged: {ratio(seconds[-1], seconds[12])}")
+
+
 def the_call_itself(rounds):
     code = ldpckit.Code([[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]])
     for dtype in (np.float32, np.float64):
@@ -132,11 +147,11 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--peer")
     parser.add_argument("--rounds", type=int, default=7)
-    parser.add_argument("--only", default="", help="a code's name, or file, batch or call")
+    parser.add_argument("--only", default="", help="a code's name, or file, batch, failed or call")
     arguments = parser.parse_args()
     print(f"on {ldpckit.kernel_info()['isa']}")
     against_peers(arguments.peer, arguments.only, arguments.rounds)
-    for part in (from_a_file, against_a_batch, the_call_itself):
+    for part in (from_a_file, against_a_batch, a_failed_call, the_call_itself):
         if arguments.only in part.__name__:
             part(arguments.rounds)
 

@@ -3,7 +3,7 @@
     python -m tests.benchmarks.speed [--code NAME_OR_FILE] [--peer MODULE] [--only WORDS]
 
 A peer is a module with `rivals(code, row)`. It gives `{label: function}`, where each function takes
-the row's frames (float32, or quantised to the row's precision) and returns their bits. The peer's
+the row's frames (float32, or for min-sum in the row's precision) and returns their bits. The peer's
 fastest function whose frame errors are within sampling error of ours is the one compared.
 """
 
@@ -24,6 +24,7 @@ TEN = {"max_iter": 10, "early_stop": False}
 LAYERED = {"schedule": "layered"}
 MIN_SUM = LAYERED | {"check_rule": "min-sum", "soft_output": False}
 INT8 = MIN_SUM | {"offset": 0.5, "precision": "int8"}
+BOX_PLUS = {"precision": "int8", "soft_output": False}
 UNITS = {"int16": 64, "int8": 4}
 
 
@@ -38,6 +39,8 @@ ROWS = [
     Row("flooding sum-product, exactly 10", TEN),
     Row("layered sum-product, at most 60", LAYERED),
     Row("layered sum-product, exactly 10", LAYERED | TEN),
+    Row("flooding sum-product int8, at most 60", BOX_PLUS),
+    Row("layered sum-product int8, at most 60", BOX_PLUS | LAYERED),
     Row("layered min-sum float32, at most 60", MIN_SUM | {"scale": 0.75}),
     Row("layered min-sum float32, exactly 10", MIN_SUM | TEN | {"scale": 0.75}),
     Row("layered min-sum int16, at most 60", MIN_SUM | {"scale": 0.75, "precision": "int16"}),
@@ -127,7 +130,7 @@ def main():
     sent, llr = noisy_frames(code, arguments.ebn0, arguments.frames)
     print(f"{code!r} at {arguments.ebn0:g} dB on {ldpckit.kernel_info()['isa']}")
     for row in (row for row in ROWS if arguments.only in row.label):
-        frames = input_for(row.options, llr)
+        frames = input_for(row.options, llr) if "check_rule" in row.options else llr
         entrants = {"ldpckit": (ours(code, row), frames)}
         if arguments.ldpc_frames:
             entrants["ldpc"] = (pypi_ldpc(code), llr[: arguments.ldpc_frames])
