@@ -77,7 +77,7 @@ def decode(
         str | None,
         typer.Option(
             metavar="FILE",
-            help="Solve Hx = s for these syndromes. One frame of priors may serve all, "
+            help="Solve Hx = s for these syndromes. One frame of LLRs may serve all, "
             "or --crossover with no frames.",
         ),
     ] = None,
@@ -219,7 +219,7 @@ def decode(
         refuse("is for the demonstration, which reads no file", frames=frames, seed=seed or None)
         check_streams(files, syndrome, output or STANDARD_STREAM, report, json)
         if not files and crossover is None:
-            raise LdpcError("--syndrome needs priors: give a FILE of them, or --crossover.")
+            raise LdpcError("--syndrome needs LLRs: give a FILE of them, or --crossover.")
     if report is None:
         refuse("needs --report FILE", full_report=full_report or None)
     if syndrome is None:

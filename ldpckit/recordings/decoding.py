@@ -36,7 +36,7 @@ class Emit(StrEnum):
 
 
 class Inputs(NamedTuple):
-    """What is decoded. Without frames, the priors of syndromes come from the crossover alone."""
+    """What is decoded. Without frames, the LLRs of syndromes come from the crossover alone."""
 
     frames: Sequence[FrameFile]  # one file, or one for each transmission
     syndromes: FrameFile | None
@@ -79,9 +79,9 @@ def decode_files(decoder: Decoder, inputs: Inputs, outputs: Outputs, observer: O
             for source, n in zip(inputs.frames, lengths, strict=True)
         ]
         llrs = [_llrs(it, reception, n, observer) for it, n in zip(files, lengths, strict=True)]
-        priors = llrs[0] if llrs else [reception.llr(np.zeros((1, code.n), np.uint8), code.n)]
+        joined = llrs[0] if llrs else [reception.llr(np.zeros((1, code.n), np.uint8), code.n)]
         for more, file in zip(llrs[1:], files[1:], strict=True):
-            priors = (np.hstack([a, b]) for b, a in _paired(more, priors, files[0], file.name))
+            joined = (np.hstack([a, b]) for b, a in _paired(more, joined, files[0], file.name))
         syndromes = sent = report = None
         if inputs.syndromes:
             syndromes = stack.enter_context(
@@ -106,7 +106,7 @@ def decode_files(decoder: Decoder, inputs: Inputs, outputs: Outputs, observer: O
                 like=counted,
             )
         )
-        pairs = _paired(priors, syndromes, syndromes) if syndromes else zip(priors, repeat(None))
+        pairs = _paired(joined, syndromes, syndromes) if syndromes else zip(joined, repeat(None))
         for llr, syndrome in pairs:
             result = decoder.decode(llr, syndrome=syndrome)
             if (values := getattr(result, emitted)) is None:
@@ -194,7 +194,7 @@ def _paired(
 ) -> Iterator[tuple[FrameArray, FrameArray]]:
     """Batches of equal length from both. `second` comes from `file`, and `first` from `other`.
 
-    Without that name they are priors and syndromes, and a lone frame of priors serves all.
+    Without that name they are LLRs and syndromes, and a lone frame of LLRs serves all.
     """
     rest = iter(first)
     waiting: FrameArray = np.empty(0)

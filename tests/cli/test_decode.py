@@ -178,7 +178,7 @@ def test_syndromes_take_priors_from_a_crossover_one_frame_or_a_frame_each(
         ("llr.npy --weights llr.npy", "weight vector has the length 250"),
         ("llr.npy --report old.npy", "a file of its own"),
         ("llr.npy --frames 3", "demonstration"),
-        ("--syndrome syndromes.txt", "needs priors"),
+        ("--syndrome syndromes.txt", "needs LLRs"),
         ("two.npy --syndrome syndromes.txt", "more syndromes than the 2 frames"),
         ("llr.npy --syndrome two.txt", "more frames than the 2 syndromes"),
         ("", "--output needs a FILE"),

@@ -45,7 +45,7 @@ class Diagnosis:
                     "--unsigned takes whole numbers from 0 to 255, or uint16, and these aren't. "
                     "For a raw file, add --input-format uint8."
                 )
-        # The priors of a syndrome's errors are positive with good reason.
+        # The LLRs of a syndrome's errors are positive with good reason.
         elif frames.count == len(values) and not self._inputs.syndromes:
             _warn_if_unsigned(values, frames.name)
         if modulation and values.dtype.kind != "c" and modulation.points.imag.any():
