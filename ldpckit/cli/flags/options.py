@@ -45,7 +45,7 @@ _DECODER_FLAGS: dict[str, tuple[Any, str, str]] = {
     "check_rule": (str, "sum-product", "sum-product or min-sum."),
     "scale": (float, "1", "Min-sum's factor on a check's magnitude."),
     "offset": (float, "0", "What min-sum takes off a check's magnitude, in LLR units."),
-    "precision": (str, "float32", "float32, or int16 or int8 for min-sum."),
+    "precision": (str, "float32", "float32, or int16 or int8, which are faster."),
     "step": (float, "1/64 for int16, 1/4 for int8", "The LLR of one integer unit."),
     "damping": (float, "0", "The share of its old value that each message keeps."),
     "osd": (int, "none", "Order (0 to 3) of ordered-statistics decoding for frames that fail."),
