@@ -78,7 +78,7 @@ def test_frames_are_brought_into_shape():
 
 
 def test_a_decoder_s_options_are_completed():
-    options = {"step": 0.5}
+    options = {"step": 0.5, "offset": 0.5}
     for _ in range(2):
         name, value = advice(r"set (\w+ to [\w-]+)", Decoder, CODE, **options).split(" to ")
         options[name] = value
