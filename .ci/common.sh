@@ -67,7 +67,7 @@ flags_key() {
 }
 
 forget_modules() {
-    rm -rf build/lib.* build/temp.*
+    rm -rf build/generated build/lib.* build/temp.*
     find ldpckit \( -name '*.so' -o -name '*.pyd' \) -delete
 }
 
