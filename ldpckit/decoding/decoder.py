@@ -36,7 +36,7 @@ class Decoder:
     check_rule="sum-product"
         Or "min-sum", with magnitude max(`scale` * min - `offset`, 0). These default to 1 and 0.
     precision="float32"
-        Or "int16" or "int8", which are faster. Input of that very type is taken as quantised already.
+        Or the faster "int16" or "int8". Input of that very type is taken as quantised already.
     step=1/64 for int16, 1/4 for int8
         The LLR that one integer unit stands for.
     weights=None
