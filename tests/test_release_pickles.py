@@ -100,7 +100,8 @@ def test_decoders(loaded, register):
     llr = np.random.default_rng(0).normal(1, 2, (30, 7))
     for algo, decoder in loaded["decoders"].items():
         now = Decoder(CODE, weights=TABLES) if algo == "tables" else Decoder(CODE, algo)
-        assert (repr(decoder), decoder.reweighting) == (repr(now), now.reweighting)
+        assert decoder.reweighting == now.reweighting
+        assert repr(decoder) == repr(now).replace(":weights=...", "")  # which it didn't record
         np.testing.assert_array_equal(decoder.decode(llr).llr, now.decode(llr).llr)
         np.testing.assert_array_equal(decoder.decode(llr).bits, now.decode(llr).bits)
 

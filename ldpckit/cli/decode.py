@@ -5,7 +5,13 @@ from typing import Annotated, Any
 import typer
 
 from ldpckit.catalogue.loading import load_code
-from ldpckit.cli.flags.decode_checks import check_streams, noise_deviation, refuse, within
+from ldpckit.cli.flags.decode_checks import (
+    check_streams,
+    noise_deviation,
+    refuse,
+    soft_output_for,
+    within,
+)
 from ldpckit.cli.flags.frames import (
     PANEL,
     FramesInOption,
@@ -24,17 +30,15 @@ from ldpckit.cli.flags.options import (
     VariableOption,
     with_decoder_flags,
 )
+from ldpckit.cli.flags.weights import WeightsOption, weights_option
 from ldpckit.cli.output.console import progress_bars
 from ldpckit.cli.output.demonstration import show_trial
 from ldpckit.cli.output.diagnosis import Diagnosis
 from ldpckit.code.code import Code
 from ldpckit.cycles.counting import count_cycles
 from ldpckit.decoding.decoder import DEFAULT_ALGORITHM, Decoder
-from ldpckit.decoding.stored import read_weights
 from ldpckit.errors import LdpcError
-from ldpckit.formats.frames.reading import read_vector
 from ldpckit.formats.frames.source import STANDARD_STREAM, FrameFile
-from ldpckit.formats.weights import is_weights_file
 from ldpckit.link.constellations import PATTERNS
 from ldpckit.link.modulation import Modulation, implied_modulation, warn_if_mismatched
 from ldpckit.recordings.decoding import Emit, Inputs, Outputs, decode_files
@@ -161,11 +165,13 @@ def decode(
     format: FormatOption = None,
     lifting: LiftingOption = None,
     variable: VariableOption = None,
-    weights: Annotated[
+    weights: WeightsOption = None,
+    soft_output: Annotated[
         str | None,
         typer.Option(
-            metavar="FILE",
-            help="A weights file, or a number for each check, in place of a rule's weights.",
+            help="The beliefs that --emit llr writes: true for the last iteration's, or summed "
+            "for their sum over the iterations. false leaves them out.",
+            show_default="true for --emit llr",
             rich_help_panel="Decoder",
         ),
     ] = None,
@@ -225,6 +231,7 @@ def decode(
     if syndrome is None:
         refuse("needs --syndrome", syndrome_variable=syndrome_variable)
 
+    soft = soft_output_for(soft_output, emit is Emit.llr)
     with progress_bars():
         loaded = load_code(code, format=format, lifting=lifting, variable=variable)
         if isinstance(loaded, Code):
@@ -239,14 +246,8 @@ def decode(
                 + (", or --estimate." if files else ".")
             )
         warn_if_mismatched(loaded, chosen)
-        if weights is not None:
-            checks = loaded.H.shape[0]
-            decoder_options["weights"] = (
-                read_weights(weights, loaded).weights
-                if is_weights_file(weights)
-                else read_vector(weights, checks, "weight vector")
-            )
-        decoder = Decoder(loaded, algo, soft_output=emit is Emit.llr, **decoder_options)
+        decoder_options |= weights_option(weights, loaded)
+        decoder = Decoder(loaded, algo, soft_output=soft, **decoder_options)
         if demonstration:
             channel = trial_channel(ebn0, esn0, crossover, chosen)
             trial = run_trial(decoder, channel, DEFAULT_FRAMES if frames is None else frames, seed)

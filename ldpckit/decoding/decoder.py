@@ -110,7 +110,7 @@ class Decoder:
         return self._decode(llr, syndrome, weights)
 
     def __repr__(self) -> str:
-        return f"<Decoder: {self._recipe.name} for {self._code!r}>"
+        return f"<Decoder: {self._recipe} for {self._code!r}>"
 
 
 def own_type(decoder: Decoder) -> np.dtype[Any]:

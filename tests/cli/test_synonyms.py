@@ -64,3 +64,16 @@ def test_simulate_takes_weights_as_decode_does(cli, tmp_path):
         flags = "bch:7:4", "--ebn0=1", "--max-frames=300", "--json"
         [record] = json.loads(cli("simulate", *flags, "--weights", tmp_path / file).out)
         assert record["bit_errors"] == wanted != plain
+
+
+def test_soft_output_is_a_flag_that_must_agree_with_emit(cli, tmp_path):
+    llr = np.random.default_rng(0).normal(1, 2, (9, 7)).astype(np.float32)
+    np.save(tmp_path / "in.npy", llr)
+    run = "decode", tmp_path / "in.npy", "--code=bch:7:4", "-o", tmp_path / "out.npy"
+    for text, value in (("summed", "summed"), ("true", True)):
+        assert cli(*run, "--emit=llr", "--soft-output", text).status == 0
+        wanted = ldpckit.Decoder(ldpckit.load_code("bch:7:4"), soft_output=value).decode(llr).llr
+        np.testing.assert_array_equal(np.load(tmp_path / "out.npy"), wanted)
+    assert "needs --emit llr" in cli(*run, "--soft-output=summed").err
+    assert "leaves out" in cli(*run, "--emit=llr", "--soft-output=false").err
+    assert "true, false or summed" in cli(*run, "--emit=llr", "--soft-output=sum").err

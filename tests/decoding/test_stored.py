@@ -165,6 +165,8 @@ def test_the_commands_that_decode_give_that_warning(cli, path):
     write_weights(path, [0.5] * CHECKS, CODE, fitted_to={"options": {"max_iter": 4}})
     algo, warning = f"--algo=tuned:file='{path}'", "Warning: these weights were tuned for max_iter"
     assert warning in cli("simulate", "--code=bch:7:4", algo, "--max-frames=1").err
+    for command in ("decode", "--frames=1"), ("simulate", "--max-frames=1"):
+        assert warning in cli(*command, "--code=bch:7:4", "--weights", path).err
     assert cli("cycles", "bch:7:4", algo)[::2] == (0, "")
     with pytest.raises(LdpcError, match="another code"):
         Decoder(Code(CODE.H[::-1]), weights=read_weights(path))

@@ -59,3 +59,16 @@ def check_streams(
     }
     if report is not None and (report == output or os.path.realpath(report) in others):
         raise LdpcError("--report needs a file of its own.")
+
+
+def soft_output_for(given: str | None, emits_llr: bool) -> bool | str:
+    """The decoder's `soft_output`, which must agree with `--emit`."""
+    if given is None:
+        return emits_llr
+    choices: dict[str, bool | str] = {"true": True, "false": False, "summed": "summed"}
+    if (choice := choices.get(given.lower())) is None:
+        raise LdpcError(f"--soft-output takes true, false or summed, not {given!r}.")
+    if bool(choice) != emits_llr:
+        advice = "leaves out what --emit llr writes" if emits_llr else "needs --emit llr"
+        raise LdpcError(f"--soft-output {given} {advice}.")
+    return choice

@@ -233,3 +233,17 @@ def test_a_plugin_named_min_sum_stays_its_own(register):
     register(rules={"min-sum": flat})
     own = Decoder(CODE, weights=flat(CODE, scale=0.7))
     assert_same(Decoder(CODE, "min-sum:scale=0.7").decode(LLR), own.decode(LLR))
+
+
+@pytest.mark.parametrize(
+    ("algo", "options", "shown"),
+    [
+        ("bp:max_iter=60", {}, "bp"),
+        ("urw:rho=0.9", {"osd": 0, "damping": 0.5}, "urw:rho=0.9,osd=0,damping=0.5"),
+        ("min-sum", {"precision": "int8"}, "bp:check_rule=min-sum,precision=int8"),
+        ("ensemble:retries=2", {}, "ensemble:retries=2"),
+        ("bp", {"weights": [0.5] * 64}, "bp:weights=..."),
+    ],
+)
+def test_a_decoder_s_repr_has_its_options(algo, options, shown):
+    assert repr(Decoder(CODE, algo, **options)) == f"<Decoder: {shown} for {CODE!r}>"
