@@ -43,3 +43,8 @@ def test_each_channel(continues, channel):
 
 def test_a_transport_block(continues):
     continues(ldpckit.load_code("nr-tb:24:96:qm=2"), "bp", ldpckit.BSC(0.1))
+
+
+def test_a_user_s_channel_under_the_numpy_that_a_new_python_brings(continues, monkeypatch):
+    monkeypatch.setattr("numpy.__version__", "2.7.0")
+    continues(BCH, "bp", third_party.Flips(0.1))

@@ -20,7 +20,7 @@ from ldpckit.formats.binary import reading
 from ldpckit.formats.text.printable import printable
 from ldpckit.link.channel_names import channel_name
 from ldpckit.simulation.frames import Frames, block_size, make_blocks
-from ldpckit.simulation.results.csv_format import digest, key_of
+from ldpckit.simulation.results.csv_format import Key, digest, key_of
 from ldpckit.simulation.results.file import checked_path
 from ldpckit.simulation.results.point import Point
 
@@ -76,10 +76,11 @@ class FailuresFile:
             with reading(self._path), open(self._path, "rb") as file:
                 self._earlier = _points_and_numbers(npz.Archive(file))
 
-    def numbers_of(self, point: Point) -> list[int]:
+    def numbers_of(self, point: Point, released_digests: Sequence[str]) -> list[int]:
         """The frames that an earlier run kept, of those that `point` has counted."""
-        own = _key(point)
-        return sorted({n for key, n in self._earlier if key == own and 0 <= n < point.frames})
+        key = key_of(point)
+        own = {_number((it, key[1])) for it in (key[0], *released_digests)}
+        return sorted({n for it, n in self._earlier if it in own and 0 <= n < point.frames})
 
     def save(self, failures: Sequence[Failures], n: int) -> None:
         """Replace the file. `n` is the length of a frame."""
@@ -98,7 +99,7 @@ class FailuresFile:
             "frame": joined([it.numbers for it in failures], np.int64),
             "algo": np.array([printable(point.algo) for point in points], str),
             "channel": np.array([printable(channel_name(point.channel)) for point in points], str),
-            "point": np.array([_key(point) for point in points], np.int64),
+            "point": np.array([_number(key_of(point)) for point in points], np.int64),
         }
         with replacing(self._path) as file:
             np.savez(file, **arrays)
@@ -111,8 +112,8 @@ def _padded(rows: list[NDArray[np.intp]]) -> NDArray[np.int32]:
     return table
 
 
-def _key(point: Point) -> int:
-    return int(digest("", key_of(point))[:12], 16)
+def _number(key: Key) -> int:
+    return int(digest("", key)[:12], 16)
 
 
 def _points_and_numbers(archive: npz.Archive) -> list[tuple[int, int]]:

@@ -16,7 +16,7 @@ import warnings
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import fields
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from pathlib import PurePath
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any, cast
@@ -51,6 +51,8 @@ _RELEASED = {
         "searches agree spread seed max_iter",
     ),
 }
+# The releases knew the streams of a user's channel by NumPy's version.
+_RELEASED_NUMPYS: list[Any] = [["1", "26"], *(["2", str(minor)] for minor in range(10))]
 _SCALAR = bool | int | float | complex | str | bytes | range | None
 _LARGEST_PRINTED = 1000  # NumPy abridges larger arrays.
 
@@ -61,14 +63,8 @@ Piece = tuple[str, bool]
 class DecoderIdentity:
     """All that decides a decoder's results. Two with one `key` give the same counts."""
 
-    def __init__(self, recipe: Recipe, as_released: bool = False) -> None:
-        if recipe.factory is None:
-            defaults = {field.name: field.default for field in fields(Settings)}
-            options = _without_defaults(recipe.options, defaults, _NAMED_FOR_RULES)
-            self._values = {"name": recipe.name, **options, "weights": _hash_of_weights(recipe)}
-        else:
-            source, options = _source_and_options(recipe.factory, recipe.own_options, as_released)
-            self._values = {"name": recipe.name, "options": options, "source": source}
+    def __init__(self, recipe: Recipe) -> None:
+        self._recipe, self._values = recipe, _values_of(recipe, as_released=False)
         self.key = digest("", self._values)
         # A rule's own options count only through its weights, but they tell a reader more.
         shown = dict(self._values)
@@ -81,18 +77,34 @@ class DecoderIdentity:
         self, code: AnyCode, channel: object, seed: int, code_name: str | None = None
     ) -> Setup:
         """All that decides this decoder's counts on `channel`."""
-        identity = {
-            "code": code.fingerprint,
-            "decoder": self._values,
-            "seed": seed,
-            "frames": FRAMES_VERSION,
-            "noise": NOISE_VERSION,
-            # A Generator's streams may change between NumPy's releases. Which of them a user's
-            # channel draws from isn't known.
-            "numpy": _sample_of_streams() if level_of(channel) else np.__version__.split(".")[:2],
-        }
+        streams = _sample_of_streams() if level_of(channel) else _sample_of_many_streams()
         name, matrix = code_name or f"n{code.n}-k{code.k}", f"m{code.fingerprint[:16]}"
-        return Setup(digest("s", identity), name, matrix, code.n, code.k, seed, self._settings)
+        key = _digest(code, self._values, seed, streams)
+        return Setup(key, name, matrix, code.n, code.k, seed, self._settings)
+
+    def released_digests(self, code: AnyCode, channel: object, seed: int) -> list[str]:
+        """What `Setup.digest` may have been in the releases."""
+        numpys = [_sample_of_streams()] if level_of(channel) else _RELEASED_NUMPYS
+        return [_digest(code, self._released_values, seed, numpy) for numpy in numpys]
+
+    @cached_property
+    def _released_values(self) -> dict[str, Any]:
+        return _values_of(self._recipe, as_released=True)
+
+
+def _values_of(recipe: Recipe, as_released: bool) -> dict[str, Any]:
+    if recipe.factory is not None:
+        source, options = _source_and_options(recipe.factory, recipe.own_options, as_released)
+        return {"name": recipe.name, "options": options, "source": source}
+    defaults = {field.name: field.default for field in fields(Settings)}
+    options = _without_defaults(recipe.options, defaults, _NAMED_FOR_RULES)
+    return {"name": recipe.name, **options, "weights": _hash_of_weights(recipe)}
+
+
+def _digest(code: AnyCode, decoder: dict[str, Any], seed: int, numpy: object) -> str:
+    # A Generator's streams may change between NumPy's releases, so `numpy` stands for them.
+    versions = {"frames": FRAMES_VERSION, "noise": NOISE_VERSION, "numpy": numpy}
+    return digest("s", {"code": code.fingerprint, "decoder": decoder, "seed": seed, **versions})
 
 
 def require_lasting_names(channels: Sequence[object]) -> None:
@@ -112,6 +124,19 @@ def _sample_of_streams() -> list[float]:
     """The start of the streams that the built-in channels draw from."""
     rng = np.random.Generator(np.random.PCG64(0))
     return [*rng.random(4).tolist(), *rng.standard_exponential(4, np.float32).tolist()]
+
+
+@cache
+def _sample_of_many_streams() -> list[str]:
+    """The same for those that a user's channel is likely to draw from."""
+    rng = np.random.Generator(np.random.PCG64(0))
+    draws: list[Any] = [rng.random(4), rng.integers(100, size=4), rng.permutation(9)]
+    draws += [rng.choice(3, 4, p=[0.2, 0.3, 0.5]), rng.binomial(9, 0.3, 4), rng.geometric(0.1, 4)]
+    draws += [rng.normal(size=4), rng.standard_normal(4, np.float32), rng.laplace(size=4)]
+    draws += [rng.exponential(size=4), rng.rayleigh(size=4), rng.gamma(2, size=4)]
+    draws += [rng.poisson(3, 4), rng.standard_cauchy(4), rng.lognormal(size=4)]
+    # The last digits are those of each platform's own logarithm.
+    return [f"{value:.4g}" for value in np.concatenate(draws)]
 
 
 def setting_text(name: str, value: object) -> str:

@@ -27,7 +27,7 @@ from ldpckit.simulation.planner import Goal, Planner, RunningPoint
 from ldpckit.simulation.request import channel_list, distinct, distinct_channels, named_algos
 from ldpckit.simulation.results.csv_format import key_of
 from ldpckit.simulation.results.file import FilePath, ResultsFile, continuing
-from ldpckit.simulation.results.point import Point, counts_of, make_point
+from ldpckit.simulation.results.point import Point, counts_of, make_point, setup_of
 from ldpckit.simulation.workers.executors import Executor, Inline, Threads
 from ldpckit.simulation.workers.worker import MOST_KEPT, Job
 
@@ -117,8 +117,9 @@ class Simulation:
         recipes, recipe_places = distinct(recipes, lambda recipe: known[recipe].key)
         channels, channel_places = distinct_channels(wanted)
         self._job = Job(code, recipes, channels, [channel_seed(seed, c) for c in channels])
+        self._identities = [known[recipe] for recipe in recipes]
         self._setups = [
-            [known[recipe].setup(code, channel, seed, code_name) for recipe in recipes]
+            [identity.setup(code, channel, seed, code_name) for identity in self._identities]
             for channel in channels
         ]
         self._tracks = [
@@ -187,15 +188,16 @@ class Simulation:
         progress.report("Simulating", sum(map(self.share_done, points)), len(points))
 
     def _resume_from(self, file: ResultsFile) -> None:
-        job = self._job
-        released = [DecoderIdentity(recipe, as_released=True) for recipe in job.recipes]
         for (row, column), point in self._distinct_points().items():
-            setup = self._setups[row][column]
-            file.rename(released[column].setup(job.code, point.channel, setup.seed), point)
+            file.take_over(self._released_digests(column, point), point)
             if earlier := file.find(key_of(point)):
                 if point.algo in self._chosen_names:
                     file.name_curve(point)
                 self._tracks[row][column].resume(counts_of(earlier), earlier.seconds)
+
+    def _released_digests(self, column: int, point: Point) -> list[str]:
+        identity = self._identities[column]
+        return identity.released_digests(self._job.code, point.channel, setup_of(point).seed)
 
     def _failures_file(self, path: FilePath) -> FailuresFile:
         require_code(self._job.code, "keeping failed frames")
@@ -208,7 +210,8 @@ class Simulation:
     def _resume_failures(self, file: FailuresFile) -> None:
         missed = False
         for (row, column), point in self._distinct_points().items():
-            self._tracks[row][column].wrong_frames = numbers = file.numbers_of(point)[:MOST_KEPT]
+            numbers = file.numbers_of(point, self._released_digests(column, point))
+            self._tracks[row][column].wrong_frames = numbers[:MOST_KEPT]
             missed |= point.frame_errors > 0 and not numbers
         if missed:
             warnings.warn(

@@ -10,7 +10,7 @@ from ldpckit.errors import LdpcError
 from ldpckit.formats.atomic import FileInUse, replacing, when_free
 from ldpckit.simulation.results.csv_format import Key, Sheet, from_bytes, key_of, to_bytes
 from ldpckit.simulation.results.lock import sole_writer
-from ldpckit.simulation.results.point import Point, Setup, setup_of
+from ldpckit.simulation.results.point import Point, setup_of
 
 FilePath = str | os.PathLike[str]
 
@@ -54,11 +54,12 @@ class ResultsFile:
         """The point that earlier runs left under `key`."""
         return self._sheet.points.get(key)
 
-    def rename(self, released: Setup, point: Point) -> None:
-        """Make the row that a release stored under another setup the row of `point`."""
+    def take_over(self, digests: Iterable[str], point: Point) -> None:
+        """Make the longest row that a release stored under these digests the row of `point`."""
         sheet, new = self._sheet, key_of(point)
-        old = released.digest, new[1]
-        if old in sheet.points and new not in sheet.points:
+        found = [(it, new[1]) for it in digests if (it, new[1]) in sheet.points]
+        if found and new not in sheet.points:
+            old = max(found, key=lambda key: sheet.points[key].frames)
             sheet.points[new] = replace(sheet.points.pop(old), _setup=setup_of(point))
             sheet.own_cells[new], self._unsaved = sheet.own_cells.pop(old), True
 
