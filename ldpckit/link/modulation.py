@@ -210,7 +210,9 @@ def _own_points(given: ArrayLike) -> NDArray[np.complex64]:
 
 def _finite(name: str, values: ArrayLike) -> NDArray[Any]:
     array = as_numbers(name, values)
-    refuse_first(name, array, ~np.isfinite(array), "it must be finite")
+    # NumPy looks at floats a vector at a time, but not at complex numbers.
+    if not np.isfinite(array.ravel().view(array.real.dtype)).all():
+        refuse_first(name, array, ~np.isfinite(array), "it must be finite")
     return array
 
 

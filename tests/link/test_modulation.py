@@ -154,3 +154,13 @@ QPSK = Modulation("qpsk")
 def test_bad_arguments_are_refused(call, cause):
     with pytest.raises(LdpcError, match=cause):
         call()
+
+
+@pytest.mark.parametrize("name", ["dvbs2-8psk", "32apsk:9/10"])
+def test_a_symbols_llrs_are_the_same_beside_any_others(each_isa, name):
+    """Distant symbols take another way through the kernel than near ones."""
+    modulation, rng = Modulation(name), np.random.default_rng(2)
+    y = (gaussian(rng, 200) * 10 ** rng.uniform(-1, 2, 200)).astype(np.complex64)
+    assert_agrees(modulation, y, 0.03)
+    alone = np.concatenate([modulation.demodulate(symbol, 0.03) for symbol in y])
+    assert np.array_equal(modulation.demodulate(y, 0.03), alone)

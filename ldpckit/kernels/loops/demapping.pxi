@@ -2,7 +2,8 @@
 #
 #     LLR = log Σ exp(-cost) over the points whose bit is 0  -  the same over those whose bit is 1.
 #
-# Max-log keeps only the cheapest point of each sum.
+# Max-log keeps only the cheapest point of each sum. The exact sums are kept with a scale each, or
+# for PSK and APSK at a modest SNR on one scale, which takes half the work.
 
 from libc.string cimport memset
 
@@ -11,6 +12,7 @@ from ldpckit.kernels.link.link cimport Demapping
 
 cdef extern from "simd/float32.hpp" nogil:
     floats minimum(floats a, floats b)
+    floats magnitude(floats x)
     floats magnitude_up_to(floats x, floats limit)
     floats with_sign(floats size, floats sign)
     floats multiply_add(floats a, floats b, floats c)
@@ -24,6 +26,10 @@ cdef extern from "simd/float32.hpp" nogil:
 cdef enum:
     ABREAST = 4  # vectors that take each step together, so that their chains overlap
     ALIGNMENT = 64
+    # Costs up to this size round to about 1e-4.
+    LARGEST_DIRECT_COST = 1000
+    # From this SNR of a corner on, most rows have an LLR beyond the 65 or so that one scale spans.
+    LARGEST_DIRECT_SNR = 60
 
 
 cdef struct Row:
@@ -136,7 +142,7 @@ cdef inline int labels_of(const Demapping* job) noexcept nogil:
 
 
 cdef size_t demapping_workspace(const Demapping* job) noexcept nogil:
-    return ALIGNMENT + job.bits * sizeof(Row) + 2 * labels_of(job) * sizeof(Sum)
+    return ALIGNMENT + 2 * job.bits * sizeof(Row) + 2 * labels_of(job) * sizeof(Sum)
 
 
 cdef void demap_row(
@@ -164,6 +170,99 @@ cdef void demap_row(
     llrs_of(table, job.bits, llr, 1, job.exact, True)
 
 
+cdef inline float corner_energy(const Demapping* job) noexcept nogil:
+    return job.reach[0] * job.reach[0] + job.reach[1] * job.reach[1]
+
+
+cdef void demap_row_directly(
+    const Demapping* job, const Row* y, const Row* precision, Row* table, Row* llr, Row* margin
+) noexcept nogil:
+    """The exact LLRs from each point's likelihood over the nearest one's.
+
+    They hold in the lanes whose `margin` is positive.
+    """
+    cdef Row pull[2]
+    cdef Row least, term, zeros, ones, smallest
+    cdef int size = labels_of(job), label, bit, k
+    cdef float real, imaginary
+    cdef const float* points = job.points
+    # Terms are held above exp(-80), which must add less than 1e-4 to a sum.
+    cdef float least_sum = 2e-31 * size
+    cdef floats bound
+    for k in range(ABREAST):
+        pull[0].v[k] = within(y[0].v[k], 1e30) * precision.v[k] * all_floats(-2)
+        pull[1].v[k] = within(y[1].v[k], 1e30) * precision.v[k] * all_floats(-2)
+        least.v[k] = smallest.v[k] = all_floats(LARGEST_DIRECT_COST)
+    # The costs leave out |y|² / N₀, which all points share.
+    for label in range(size):
+        real, imaginary = points[2 * label], points[2 * label + 1]
+        for k in range(ABREAST):
+            term.v[k] = precision.v[k] * all_floats(real * real + imaginary * imaginary)
+            term.v[k] = multiply_add(pull[0].v[k], all_floats(real), term.v[k])
+            term.v[k] = multiply_add(pull[1].v[k], all_floats(imaginary), term.v[k])
+            least.v[k] = minimum(least.v[k], term.v[k])
+        for k in range(ABREAST):
+            table[label].v[k] = term.v[k]
+    for label in range(size):
+        for k in range(ABREAST):
+            term.v[k] = minimum(table[label].v[k] - least.v[k], all_floats(80))
+        exp_minus(term.v, ABREAST)
+        for k in range(ABREAST):
+            table[label].v[k] = term.v[k]
+    # The lowest bit's two sums, and then the table without that bit.
+    for bit in range(job.bits - 1, -1, -1):
+        size //= 2
+        for k in range(ABREAST):
+            zeros.v[k] = ones.v[k] = least.v[k] = all_floats(0)
+        for label in range(size):
+            for k in range(ABREAST):
+                zeros.v[k] += table[2 * label].v[k]
+                ones.v[k] += table[2 * label + 1].v[k]
+                table[label].v[k] = table[2 * label].v[k] + table[2 * label + 1].v[k]
+        for k in range(ABREAST):
+            smallest.v[k] = minimum(smallest.v[k], minimum(zeros.v[k], ones.v[k]))
+            term.v[k] = zeros.v[k] / ones.v[k]
+        log_plus(term.v, least.v, ABREAST)
+        for k in range(ABREAST):
+            llr[bit].v[k] = term.v[k]
+    for k in range(ABREAST):
+        bound = precision.v[k] * all_floats(corner_energy(job))
+        bound += (magnitude(pull[0].v[k]) + magnitude(pull[1].v[k])) * all_floats(
+            job.reach[0] + job.reach[1]
+        )
+        bound = all_floats(LARGEST_DIRECT_COST) - bound
+        margin.v[k] = pick(bound, bound, smallest.v[k] - all_floats(least_sum))
+
+
+cdef void demap_row_either_way(
+    const Demapping* job, const Row* y, const Row* precision, Sum* table, Row* llr
+) noexcept nogil:
+    """Each lane chooses for itself, so that no LLR depends on the symbols beside it."""
+    cdef Row margin
+    cdef Row* scaled = llr + job.bits
+    cdef floats lowest
+    cdef bint any_fails = False
+    cdef int bit, k
+    demap_row_directly(job, y, precision, <Row*>table, llr, &margin)
+    lowest = margin.v[0]
+    for k in range(1, ABREAST):
+        lowest = minimum(lowest, margin.v[k])
+    for k in range(FLOATS):
+        any_fails |= (<float*>&lowest)[k] < 0
+    if any_fails:
+        demap_row(job, y, precision, table, scaled)
+        for bit in range(job.bits):
+            for k in range(ABREAST):
+                llr[bit].v[k] = pick(margin.v[k], scaled[bit].v[k], llr[bit].v[k])
+
+
+cdef inline void interleave(const Row* llr, size_t bits, size_t count, float* out) noexcept nogil:
+    cdef size_t lane, bit
+    for lane in range(count):
+        for bit in range(bits):
+            out[lane * bits + bit] = (<const float*>&llr[bit])[lane]
+
+
 cdef void demap(const Demapping* job, char* workspace) noexcept nogil:
     cdef Row* llr = <Row*>(workspace + ALIGNMENT - <size_t>workspace % ALIGNMENT)
     cdef Row y[2]
@@ -172,6 +271,10 @@ cdef void demap(const Demapping* job, char* workspace) noexcept nogil:
     cdef const float* symbols
     cdef float* out
     cdef int k
+    cdef Sum* table = <Sum*>(llr + 2 * bits)
+    cdef bint directly = job.exact and not job.by_axis and bits > 1 and (
+        job.precision_by_symbol or job.precision[0] * corner_energy(job) < LARGEST_DIRECT_SNR
+    )
     cdef unsigned mode = flush_subnormals()
     memset(y, 0, sizeof(y))
     for k in range(ABREAST):
@@ -184,9 +287,20 @@ cdef void demap(const Demapping* job, char* workspace) noexcept nogil:
             (<float*>&y[1])[lane] = symbols[2 * lane + 1]
         if job.precision_by_symbol:
             memcpy(&precision, job.precision + first, count * sizeof(float))
-        demap_row(job, y, &precision, <Sum*>(llr + bits), llr)
-        for bit in range(bits):
-            for lane in range(count):
-                out[lane * bits + bit] = (<float*>&llr[bit])[lane]
+        if directly:
+            demap_row_either_way(job, y, &precision, table, llr)
+        else:
+            demap_row(job, y, &precision, table, llr)
+        # With these as constants, the compiler shuffles whole vectors.
+        if bits == 2:
+            interleave(llr, 2, count, out)
+        elif bits == 3:
+            interleave(llr, 3, count, out)
+        elif bits == 4:
+            interleave(llr, 4, count, out)
+        else:
+            for bit in range(bits):
+                for lane in range(count):
+                    out[lane * bits + bit] = (<float*>&llr[bit])[lane]
         first += count
     restore_subnormals(mode)
