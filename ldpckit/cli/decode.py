@@ -41,8 +41,9 @@ from ldpckit.errors import LdpcError
 from ldpckit.formats.frames.source import STANDARD_STREAM, FrameFile
 from ldpckit.link.constellations import PATTERNS
 from ldpckit.link.modulation import Modulation, implied_modulation, warn_if_mismatched
-from ldpckit.recordings.decoding import Emit, Inputs, Outputs, decode_files
+from ldpckit.recordings.decoding import Emit, Outputs, decode_files
 from ldpckit.recordings.reception import Reception
+from ldpckit.recordings.sources import Inputs
 from ldpckit.simulation.trial import DEFAULT_EBN0_DB, DEFAULT_FRAMES, run_trial, trial_channel
 
 _VALUES = "What FILE holds, if not LLRs that are positive for 0"

@@ -21,7 +21,7 @@ DEFAULT_ALGORITHM = "bp"
 
 
 class Decoder:
-    """Decodes frames of a `Code` or a `TransportBlock`. Several threads may call one decoder.
+    """Decodes frames of whatever `load_code` gives. Several threads may call one decoder.
 
     `algo` is a name from `ldpckit decoders`, or `name:key=value,key=value`. Options after the
     colon win over keywords. A reweighting rule takes its own options and these:

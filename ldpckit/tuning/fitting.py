@@ -13,6 +13,8 @@ from ldpckit.code.concatenated import require_code
 from ldpckit.decoding.decoder import Decoder, recipe_for
 from ldpckit.decoding.reweighting import Reweighting
 from ldpckit.errors import LdpcError, true_or_false, unknown, whole_number
+from ldpckit.link.channels import AWGN, Rayleigh
+from ldpckit.link.modulation import warn_if_mismatched
 from ldpckit.simulation.frames import Frames
 from ldpckit.tuning.comparison import (
     Errors,
@@ -79,6 +81,8 @@ def tune(
         raise LdpcError("tune finds the weights itself: leave out the option weights.")
     if not callable(getattr(channel, "transmit", None)):
         raise LdpcError(f"tune needs one channel, such as ldpckit.AWGN(3.0), not {channel!r}.")
+    if isinstance(channel, AWGN | Rayleigh):
+        warn_if_mismatched(code, channel.modulation)
     seed, counted = whole_number("seed", seed, 0), OBJECTIVES[objective]
     options |= {"soft_output": False}
     plain = Decoder(code, **options)

@@ -345,7 +345,7 @@ def test_failed_frames_are_held_against_what_was_sent(decode, name):
 @pytest.mark.measures_memory
 def test_memory_does_not_grow_with_the_recording(decode, monkeypatch):
     monkeypatch.setattr("ldpckit.formats.frames.batches._LARGEST_PIECE", 1 << 16)
-    monkeypatch.setattr("ldpckit.recordings.decoding._ESTIMATED_OF_FILE", 4096)
+    monkeypatch.setattr("ldpckit.recordings.sources._ESTIMATED_OF_FILE", 4096)
     first, second = np.split(load_code(HARQ).encode(PAYLOADS), [600], axis=1)
 
     def peak(copies):

@@ -15,8 +15,9 @@ from ldpckit.errors import LdpcError
 from ldpckit.formats.frames.batches import FrameArray
 from ldpckit.formats.frames.reading import BITS_NOT_LLRS, Frames
 from ldpckit.formats.frames.writing import named_format
-from ldpckit.recordings.decoding import Emit, Inputs, Outputs
+from ldpckit.recordings.decoding import Emit, Outputs
 from ldpckit.recordings.reception import Reception, negated
+from ldpckit.recordings.sources import Inputs
 
 _FRAMES_TO_TEST_THE_SIGN = 16
 _CLEAR_GAIN = 0.25
