@@ -23,6 +23,8 @@ if _TYPE_CHECKING:
     from ldpckit.design.lifting import lift, quasi_cyclic
     from ldpckit.design.peg import peg
     from ldpckit.errors import LdpcError, real_number, whole_number
+    from ldpckit.floors.error_floor import error_floor
+    from ldpckit.floors.estimate import Estimate
     from ldpckit.kernels.isa import kernel_info
     from ldpckit.link.channels import AWGN, BEC, BSC, Rayleigh
     from ldpckit.link.modulation import Modulation
@@ -30,6 +32,8 @@ if _TYPE_CHECKING:
     from ldpckit.simulation.results.file import read_results
     from ldpckit.simulation.results.point import Point
     from ldpckit.simulation.simulate import simulate
+    from ldpckit.trapping.search import trapping_sets
+    from ldpckit.trapping.sets import TrappingSet
     from ldpckit.tuning.fitting import tune
 
 __version__ = "0.2.0"
@@ -45,6 +49,7 @@ _HOME = {
     "CycleCounts": "cycles.counting",
     "DecodeResult": "decoding.result",
     "Decoder": "decoding.decoder",
+    "Estimate": "floors.estimate",
     "LdpcError": "errors",
     "Modulation": "link.modulation",
     "OrderedStatistics": "decoding.osd",
@@ -52,7 +57,9 @@ _HOME = {
     "Rayleigh": "link.channels",
     "Reweighting": "decoding.reweighting",
     "TransportBlock": "code.transport",
+    "TrappingSet": "trapping.sets",
     "count_cycles": "cycles.counting",
+    "error_floor": "floors.error_floor",
     "hookimpl": "decoding.plugins.hooks",
     "kernel_info": "kernels.isa",
     "lift": "design.lifting",
@@ -68,6 +75,7 @@ _HOME = {
     "register": "decoding.plugins.registry",
     "simulate": "simulation.simulate",
     "threshold": "analysis.thresholds",
+    "trapping_sets": "trapping.search",
     "tune": "tuning.fitting",
     "whole_number": "errors",
     "write_weights": "decoding.stored",
@@ -80,6 +88,7 @@ __all__ = [
     "CycleCounts",
     "DecodeResult",
     "Decoder",
+    "Estimate",
     "LdpcError",
     "Modulation",
     "OrderedStatistics",
@@ -87,7 +96,9 @@ __all__ = [
     "Rayleigh",
     "Reweighting",
     "TransportBlock",
+    "TrappingSet",
     "count_cycles",
+    "error_floor",
     "hookimpl",
     "kernel_info",
     "lift",
@@ -103,6 +114,7 @@ __all__ = [
     "register",
     "simulate",
     "threshold",
+    "trapping_sets",
     "tune",
     "whole_number",
     "write_weights",

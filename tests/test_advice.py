@@ -398,7 +398,7 @@ def test_every_flag_command_and_extra_that_is_named_exists():
     flags = {flag for p in parameters for flag in (*p.opts, *p.secondary_opts)} | {"--help"}
     assert set(re.findall(r"(?<![\w-])--[a-z][a-z\d-]+", source)) <= flags
     text = source + all_text("README.md", "docs/*.md")
-    assert set(re.findall(r"`ldpckit ([a-z]+)", text)) <= set(COMMANDS)
+    assert set(re.findall(r"`ldpckit ([a-z][a-z-]*)", text)) <= set(COMMANDS)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     extras = ",".join(re.findall(r"""install "?(?:ldpckit|\.)\[([\w,]+)\]""", text)).split(",")
     assert set(extras) <= set(project["optional-dependencies"])

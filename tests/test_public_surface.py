@@ -15,6 +15,8 @@ from ldpckit.cli.app import build_app
 from ldpckit.decoding.plugins import hooks, registry
 from ldpckit.kernels.settings import Settings
 
+RECEIVED = ("Point", "CycleCounts", "TransportBlock", "Estimate", "TrappingSet")
+
 
 def signature_of(function):
     signature = inspect.signature(function)
@@ -26,7 +28,7 @@ def library():
     for module in (ldpckit, ldpckit.testing):
         for name in module.__all__:
             thing, path = getattr(module, name), f"{module.__name__}.{name}"
-            if name in ("LdpcError", "hookimpl", "Point", "CycleCounts", "TransportBlock"):
+            if name in ("LdpcError", "hookimpl", *RECEIVED):
                 yield path  # these are received or applied, never built
             else:
                 yield f"{path}{signature_of(thing)}"

@@ -15,16 +15,18 @@ from ldpckit.cli.output.help import Command, Program
 from ldpckit.errors import LdpcError
 from ldpckit.formats.atomic import is_closed_pipe
 
-# Each is a module here, with a function of the same name.
+# Each is a module here, with a function of the same name. A hyphen there is an underscore.
 COMMANDS = (
     "decode",
     "encode",
     "simulate",
+    "floor",
     "plot",
     "tune",
     "reproduce",
     "info",
     "cycles",
+    "trapping-sets",
     "threshold",
     "distance",
     "convert",
@@ -67,7 +69,8 @@ def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
         rich_markup_mode="rich",
     )
     for name in commands:
-        command = getattr(import_module(f"ldpckit.cli.{name}"), name)
+        module = name.replace("-", "_")
+        command = getattr(import_module(f"ldpckit.cli.{module}"), module)
         app.command(name, cls=Command)(taking_code_either_way(command))
     return app
 

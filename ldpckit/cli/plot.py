@@ -6,12 +6,11 @@ from typing import Annotated
 import typer
 
 from ldpckit.cli.output.console import note
-from ldpckit.plots.plotting import plot_to_file
-from ldpckit.simulation.results.file import read_all
+from ldpckit.plots.plotting import as_points, plot_to_file
 
 
 def plot(
-    files: Annotated[list[Path], typer.Argument(help="Results files of `ldpckit simulate`.")],
+    files: Annotated[list[Path], typer.Argument(help="Files of `ldpckit simulate` or `floor`.")],
     out: Annotated[
         Path | None,
         typer.Option(
@@ -37,7 +36,8 @@ def plot(
     title: Annotated[str | None, typer.Option(help="A line above the figure.")] = None,
 ) -> None:
     """Draw error rates with their 95% intervals, or mean iterations, from results files."""
-    points = read_all(files)
-    figure = out or files[0].with_name(files[0].name.removesuffix(".csv") + ".png")
+    points = as_points(files)
+    stem = files[0].name.removesuffix(".csv").removesuffix(".json")
+    figure = out or files[0].with_name(stem + ".png")
     plot_to_file(points, figure, y=y.lower(), x=x and x.lower(), bounds=bounds, title=title)
     note(f"Wrote {figure}")

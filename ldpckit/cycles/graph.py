@@ -37,7 +37,7 @@ class CoreGraph:
         self.nodes = np.arange(len(start) - 1, dtype=np.int32)
         self.checks = int(self._kept[: self._rows].sum())
         # A block is kept or cut off whole, so blocks still start at multiples of z.
-        self.z = _symmetry(code)
+        self.z = whole_lifting(code)
         self.leader = chain_leaders(start, neighbours) // self.z * self.z
         # Each check is followed by its columns, whose surroundings are then already in the cache.
         beside = np.where(self.nodes < self.checks, self.nodes, neighbours[start[:-1]])
@@ -74,7 +74,7 @@ class CoreGraph:
         return values[: self._rows], values[self._rows :]
 
 
-def _symmetry(code: Code) -> int:
+def whole_lifting(code: Code) -> int:
     """The size of H's circulants if none is cut short, and else 1.
 
     One check left out breaks the symmetry: the nodes near it lose cycles that the others keep.

@@ -2,12 +2,13 @@
 
 import io
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ldpckit.errors import LdpcError, unknown
+from ldpckit.floors.estimate import Estimate, costliest_kinds
 from ldpckit.formats.atomic import replacing
 from ldpckit.formats.text.printable import printable
 from ldpckit.simulation.results.point import Point
@@ -35,6 +36,7 @@ _MARKERS = "osD^Px*<"
 _BOUND_SIZES = (8, 5, 2.5)
 _CURVE = "curve-"
 _DASHES = ("-", "--", "-.", ":")
+_ESTIMATED: dict[str, Any] = {"linestyle": "--", "marker": "."}
 _STYLE = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -129,9 +131,12 @@ def draw_curve(
     quantity: str,
     index: int,
     label: str = "",
+    solid: bool = False,
 ) -> bool:
     """Draw one curve. Says whether it has a point without errors, shown by its upper bound."""
     style: dict[str, Any] = line_style(index) | {"label": literal(label), "gid": f"{_CURVE}{index}"}
+    if solid:
+        style["linestyle"] = "-"
     pairs = sorted(zip(xs, points, strict=True), key=lambda pair: pair[0])
     if quantity == "iterations":
         axes.plot([x for x, _ in pairs], [point.mean_iterations for _, point in pairs], **style)
@@ -152,6 +157,34 @@ def draw_curve(
     return bool(clean)
 
 
+def draw_estimates(
+    axes: "Axes", estimates: Mapping[Any, Estimate], counted: Mapping[Any, Point], index: int
+) -> bool:
+    """Continue a curve with a dashed line. Says whether an estimate is only an upper bound."""
+    colour = line_style(index)["color"]
+    if bounds := [(x, it.fer_interval[1]) for x, it in estimates.items() if not it.fer]:
+        axes.plot(*zip(*bounds, strict=True), "v", color=colour)
+    if not (seen := {x: it for x, it in sorted(estimates.items()) if it.fer}):
+        return bool(bounds)
+    line = {x: it.fer for x, it in seen.items()}
+    if above := [(it.fer, x) for x, it in counted.items() if it.fer > max(line.values())]:
+        rate, x = min(above)
+        line = dict(sorted(({x: rate} | line).items()))
+    axes.plot(list(line), list(line.values()), color=colour, **_ESTIMATED)
+    lows, highs = zip(*(it.fer_interval for it in seen.values()), strict=True)
+    axes.fill_between(list(seen), lows, highs, color=colour, alpha=0.15, linewidth=0)
+    axes.vlines(list(seen), lows, highs, color=colour, linewidth=0.7)
+    x, lowest = min(seen.items(), key=lambda it: it[1].fer)
+    for (a, b), share in costliest_kinds(lowest)[:1]:
+        where: dict[str, Any] = {"xytext": (-6, 0), "textcoords": "offset points", "va": "center"}
+        if x < max(line):  # The BSC's rates fall to the left.
+            where["xytext"] = 6, 0
+        side = "left" if x < max(line) else "right"
+        text = f"({a}, {b}): {share:.0%}"
+        axes.annotate(text, (x, lowest.fer), color=colour, fontsize="x-small", ha=side, **where)
+    return bool(bounds)
+
+
 def is_curve(line: Any) -> bool:
     """Whether `draw_curve` drew this line."""
     return str(line.get_gid()).startswith(_CURVE)
@@ -168,11 +201,12 @@ def draw_reference(
     return line, literal(label)
 
 
-def curve_entry(index: int, label: str) -> Entry:
+def curve_entry(index: int, label: str, solid: bool = False) -> Entry:
     """The legend's entry for curve number `index`."""
     from matplotlib.lines import Line2D
 
-    return Line2D([], [], **line_style(index)), literal(label)
+    style: dict[str, Any] = line_style(index) | ({"linestyle": "-"} if solid else {})
+    return Line2D([], [], **style), literal(label)
 
 
 def upper_bound_entry() -> Entry:
@@ -180,6 +214,13 @@ def upper_bound_entry() -> Entry:
     from matplotlib.lines import Line2D
 
     return Line2D([], [], color="0.5", marker="v", ls=""), "no errors: upper bound"
+
+
+def estimate_entry() -> Entry:
+    """The legend's entry for estimates."""
+    from matplotlib.lines import Line2D
+
+    return Line2D([], [], color="0.5", **_ESTIMATED), "estimated, with the costliest (a, b)"
 
 
 def legend_entries(axes: "Axes") -> list[Entry]:

@@ -9,11 +9,13 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from ldpckit.errors import LdpcError, true_or_false, unknown
+from ldpckit.floors.estimate import Estimate
+from ldpckit.floors.file import holds_estimates, read_estimates
 from ldpckit.link.channel_names import level_of
 from ldpckit.plots import drawing
 from ldpckit.plots.curves import Curve, curves_of
 from ldpckit.plots.references import references
-from ldpckit.simulation.results.file import read_results
+from ldpckit.simulation.results.file import FilePath, read_all
 from ldpckit.simulation.results.point import Point
 
 if TYPE_CHECKING:
@@ -21,7 +23,7 @@ if TYPE_CHECKING:
 
 
 def plot(
-    points: Iterable[Point] | str | os.PathLike[str],
+    points: Iterable[Point | Estimate | FilePath] | FilePath,
     *,
     y: str = "fer",
     x: str | None = None,
@@ -30,11 +32,14 @@ def plot(
 ) -> Axes:
     """Draw `points`, or a results file, on `ax` or on a new pyplot figure. Returns the axes.
 
+    Estimates of `error_floor`, or their file, may be among the points. Each continues its
+    decoder's curve with a dashed line.
+
     `y` is "fer", "ber" or "iterations". `x` is "ebn0" or "esn0", by default the one that the
     channels were given. `bounds` adds to "fer" the normal approximation and the measured
     maximum-likelihood bound, and to "ber" uncoded transmission.
     """
-    bounds, panels = true_or_false("bounds", bounds), _panels(_as_points(points), y, x)
+    bounds, panels = true_or_false("bounds", bounds), _panels(as_points(points), y, x)
     if len(panels) > 1:
         raise LdpcError(
             f"these points need {len(panels)} different x axes. Plot each kind of channel in a "
@@ -51,7 +56,7 @@ def plot(
 
 
 def plot_to_file(
-    points: list[Point],
+    points: list[Point | Estimate],
     path: str | os.PathLike[str],
     *,
     y: str,
@@ -69,23 +74,34 @@ def plot_to_file(
             figure.suptitle(drawing.literal(title))
 
 
-def _as_points(given: object) -> list[Point]:
-    if isinstance(given, str | os.PathLike):
-        return read_results(given)
-    points: list[Any] = list(given) if isinstance(given, Iterable) else [given]
-    for point in points:
-        if not isinstance(point, Point):
-            raise LdpcError(f"plot takes simulate's points or a results file, not {point!r:.60}.")
-    return points
+def as_points(given: object) -> list[Point | Estimate]:
+    """The points and estimates that are given, with those of the files among them."""
+    items: list[Any] = [given]
+    if isinstance(given, Iterable) and not isinstance(given, str):
+        items = list(given)
+    for it in items:
+        if not isinstance(it, Point | Estimate | str | os.PathLike):
+            raise LdpcError(
+                f"plot takes simulate's points, estimates or a results file, not {it!r:.60}."
+            )
+    files = {it: holds_estimates(it) for it in items if isinstance(it, str | os.PathLike)}
+    return [
+        *read_all(path for path in files if not files[path]),
+        *(it for it in items if isinstance(it, Point | Estimate)),
+        *(it for path in files if files[path] for it in read_estimates(path)),
+    ]
 
 
-def _panels(points: list[Point], y: str, x: str | None) -> dict[str, dict[int, Curve]]:
+def _panels(points: list[Point | Estimate], y: str, x: str | None) -> dict[str, dict[int, Curve]]:
     """The curves by their x axis, and then by their number."""
     if not isinstance(y, str) or y not in drawing.QUANTITIES:
         raise unknown("quantity", y, drawing.QUANTITIES)
     if not points:
         raise LdpcError("there are no points to plot. Run `ldpckit simulate --out FILE` first.")
-    if y == "ber" and not any(point.bit_errors for point in points):
+    counted = [it for it in points if isinstance(it, Point)]
+    if y != "fer" and len(counted) < len(points):
+        raise LdpcError(f"an estimate has only a frame error rate, and no {y}. Plot fer.")
+    if y == "ber" and not any(point.bit_errors for point in counted):
         raise LdpcError("no point has a bit error to plot. Plot fer, which shows upper bounds.")
     panels: dict[str, dict[int, Curve]] = defaultdict(dict)
     for index, curve in enumerate(curves_of(points, x)):
@@ -97,7 +113,11 @@ def _draw(
     row: list[Axes], panels: list[dict[int, Curve]], y: str, bounds: bool
 ) -> list[drawing.Entry]:
     """Draw each panel, and say what the legend needs."""
-    has_clean = [_draw_panel(axes, curves, y) for axes, curves in zip(row, panels, strict=True)]
+    # Beside estimates, dashes mean nothing else.
+    solid = any(it.estimates for curves in panels for it in curves.values())
+    has_clean = [
+        _draw_panel(axes, curves, y, solid) for axes, curves in zip(row, panels, strict=True)
+    ]
     for axes, curves in zip(row, panels, strict=True):
         for earlier in [child for child in axes.child_axes if child.get_gid() == "ratio"]:
             earlier.remove()
@@ -107,13 +127,17 @@ def _draw(
     row[0].set_ylabel(drawing.QUANTITIES[y])
     if y == "iterations":
         row[0].set_ylim(bottom=0)
-    entries = [drawing.curve_entry(i, it.label) for curves in panels for i, it in curves.items()]
+    entries = [
+        drawing.curve_entry(i, it.label, solid) for curves in panels for i, it in curves.items()
+    ]
+    if solid:
+        entries.append(drawing.estimate_entry())
     if any(has_clean):
         entries.append(drawing.upper_bound_entry())
     return entries + (_draw_bounds(row, panels, y) if bounds else [])
 
 
-def _draw_panel(axes: Axes, curves: dict[int, Curve], y: str) -> bool:
+def _draw_panel(axes: Axes, curves: dict[int, Curve], y: str, solid: bool) -> bool:
     names = dict.fromkeys(x for curve in curves.values() for x in curve.xs if isinstance(x, str))
     category: dict[Any, float] = {name: index for index, name in enumerate(names)}
     if names:
@@ -122,14 +146,16 @@ def _draw_panel(axes: Axes, curves: dict[int, Curve], y: str) -> bool:
     has_clean = False
     for index, curve in curves.items():
         xs = [category[x] if isinstance(x, str) else x for x in curve.xs]
-        has_clean |= drawing.draw_curve(axes, xs, curve.points, y, index, curve.label)
+        has_clean |= drawing.draw_curve(axes, xs, curve.points, y, index, curve.label, solid)
+        counted = dict(zip(xs, curve.points, strict=True))
+        has_clean |= drawing.draw_estimates(axes, curve.estimates, counted, index)
         axes.set_xlabel(curve.axis)
     return has_clean
 
 
 def _add_other_ratio(axes: Axes, curves: list[Curve]) -> None:
     """Es/N0 above Eb/N0, or the reverse, where one scale is right for all that is drawn."""
-    levels = [(it, c.setup.rate) for c in curves if (it := level_of(c.points[0].channel))]
+    levels = [(it, c.setup.rate) for c in curves if (it := level_of(c.first.channel))]
     gaps = {it._replace(parameter="ebn0_db", value=0.0).esn0_db(rate) for it, rate in levels}
     on_esn0 = curves[0].axis == drawing.ESN0_LABEL
     modulated = any(level.modulation != "bpsk" for level, _ in levels)

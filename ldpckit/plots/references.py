@@ -34,7 +34,7 @@ def references(
     floor = min([floor, *(min(line.ys) for line in measured)])
     found: dict[str, Reference] = {}
     for curve in curves:
-        if level := level_of(curve.points[0].channel):
+        if level := level_of(curve.first.channel):
             lines = (
                 _best(curve, level, span[1], floor)
                 if quantity == "fer"

@@ -9,7 +9,7 @@ from ldpckit.errors import unknown
 from ldpckit.link.channel_names import channel_name, level_of
 from ldpckit.link.channels import Level
 from ldpckit.plots.drawing import EBN0_LABEL, ESN0_LABEL, literal
-from ldpckit.simulation.results.point import Point, setup_of
+from ldpckit.simulation.results.point import Rate, setup_of
 
 _NUMBER = re.compile(r"(?:(\w+)=)?(?:np\.\w+\()?(?<![\w.])(-?\d+(?:\.\d*)?(?:e[-+]?\d+)?)")
 _PROBABILITIES = {"BSC": "Crossover probability", "BEC": "Erasure probability"}
@@ -24,7 +24,7 @@ class Place(NamedTuple):
     traits: tuple[tuple[str, str], ...]
 
 
-def places_of(points: Sequence[Point], x: str | None = None) -> list[Place]:
+def places_of(points: Sequence[Rate], x: str | None = None) -> list[Place]:
     """The place of each point. `x` is "ebn0" or "esn0": by default the one simulated."""
     if x not in (None, "ebn0", "esn0"):
         raise unknown("x axis", x, ("ebn0", "esn0"))
@@ -38,7 +38,7 @@ def places_of(points: Sequence[Point], x: str | None = None) -> list[Place]:
     ]
 
 
-def _built_in(level: Level, point: Point, by_symbol: bool) -> Place:
+def _built_in(level: Level, point: Rate, by_symbol: bool) -> Place:
     rate = setup_of(point).rate
     decibels = level.esn0_db(rate) if by_symbol else level.ebn0_db(rate)
     kind = ("kind", level.family)

@@ -54,13 +54,16 @@ def examine(
         rows = [number % size for number in members]
         parts.append([it[rows] for it in make_blocks(code, point.channel, seed, [block])])
     frames = Frames(*map(np.concatenate, zip(*parts, strict=True)))
-    # A trapping set may hold punctured bits, which only the code that sends them all will show.
-    whole = Code(code.H, sent=np.arange(code.H.shape[1]), shortened=code.shortened)
-    if isinstance(code, Subcode):
-        whole = Subcode(whole, code._checks)
+    whole = with_every_column_sent(code)
     bits = decoder_from(whole, recipe).decode(ColumnMap(code).to_columns(frames.llr)).bits
     wrong = [np.flatnonzero(row) for row in bits != whole.encode(frames.messages)]
     return Failures(point, numbers, frames, wrong, whole.syndrome(bits).sum(axis=1, dtype=np.int64))
+
+
+def with_every_column_sent(code: Code) -> Code:
+    """A trapping set may hold punctured bits, which only the code that sends them all will show."""
+    whole = Code(code.H, sent=np.arange(code.H.shape[1]), shortened=code.shortened)
+    return Subcode(whole, code._checks) if isinstance(code, Subcode) else whole
 
 
 class FailuresFile:

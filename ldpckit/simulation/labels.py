@@ -6,7 +6,7 @@ from dataclasses import fields
 from ldpckit.decoding.plugins import registry
 from ldpckit.kernels.settings import FIXED_POINT, Settings
 from ldpckit.simulation.identity import plain_value, setting_text
-from ldpckit.simulation.results.point import Point, setup_of
+from ldpckit.simulation.results.point import Rate, setup_of
 
 # These stand for the decoder itself, and are no options.
 NOT_OPTIONS = ("name", "weights", "source")
@@ -14,12 +14,12 @@ _SETTING = re.compile(r"(\w+)=(.*?)(?= \w+=|$)")
 _LONGEST_VALUE = 30
 
 
-def settings_of(point: Point) -> dict[str, str]:
+def settings_of(point: Rate) -> dict[str, str]:
     """The decoder's settings, by name."""
     return dict(_SETTING.findall(setup_of(point).settings))
 
 
-def says(point: Point, setting: str) -> bool:
+def says(point: Rate, setting: str) -> bool:
     """Whether the point's `algo` spells this setting out, or is a name that its user chose."""
     name, _, options = point.algo.partition(":")
     if name.strip() != settings_of(point).get("name"):
@@ -30,7 +30,7 @@ def says(point: Point, setting: str) -> bool:
     return re.search(rf"\b{setting}\s*=", options.replace("-", "_")) is not None
 
 
-def unsaid_options(point: Point) -> dict[str, str]:
+def unsaid_options(point: Rate) -> dict[str, str]:
     """Those that aren't at their default, though `algo` doesn't show them, as `name=value`."""
     settings = settings_of(point)
     algorithm = registry.algorithms().get(settings.get("name", ""))
@@ -52,7 +52,7 @@ def unsaid_options(point: Point) -> dict[str, str]:
     }
 
 
-def label_of(point: Point, remarks: list[str] | None = None) -> str:
+def label_of(point: Rate, remarks: list[str] | None = None) -> str:
     """Its `algo`, and then the remarks, which by default are its `unsaid_options`."""
     said = ", ".join(unsaid_options(point).values() if remarks is None else remarks)
     return f"{point.algo} ({said})" if said else point.algo

@@ -9,15 +9,12 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack, closing
 from typing import Any, cast
 
-import numpy as np
-
 from ldpckit import progress
 from ldpckit.code.code import Code
 from ldpckit.code.concatenated import AnyCode, require_code
 from ldpckit.decoding.decoder import recipe_for
 from ldpckit.decoding.recipe import Recipe
 from ldpckit.errors import LdpcError, whole_number
-from ldpckit.kernels.threads import usable_cores
 from ldpckit.link.channels import AWGN, Rayleigh
 from ldpckit.link.modulation import warn_if_mismatched
 from ldpckit.simulation.failures import Failures, FailuresFile, examine
@@ -28,7 +25,7 @@ from ldpckit.simulation.request import channel_list, distinct, distinct_channels
 from ldpckit.simulation.results.csv_format import key_of
 from ldpckit.simulation.results.file import FilePath, ResultsFile, continuing
 from ldpckit.simulation.results.point import Point, counts_of, make_point, setup_of
-from ldpckit.simulation.workers.executors import Executor, Inline, Threads
+from ldpckit.simulation.workers.choice import executor_for
 from ldpckit.simulation.workers.worker import MOST_KEPT, Job
 
 _SAVE_SECONDS = 2.0
@@ -167,7 +164,8 @@ class Simulation:
             if file:
                 # Also after Ctrl-C or an error, once the workers have been stopped.
                 stack.callback(lambda: file.save(self.points()))
-            executor = stack.enter_context(closing(self._executor(workers, client)))
+            executor = executor_for(self._job, workers, client, self._threads)
+            stack.enter_context(closing(executor))
             planner = Planner(self._tracks, self._goal)
             shown, saved = -math.inf, time.monotonic() - _SAVE_SECONDS / 2
             while not planner.finished:
@@ -230,19 +228,6 @@ class Simulation:
                 if (numbers := self._tracks[row][column].wrong_frames)
             ]
             file.save(self.failures, code.n)
-
-    def _executor(self, workers: int | None, client: Any) -> Executor:
-        if client is not None:
-            if workers is not None:
-                raise LdpcError("a cluster uses all of its own workers. Leave out `workers`.")
-            from ldpckit.simulation.workers.cluster import Cluster
-
-            return Cluster(self._job, client)
-        workers = self._threads if workers is None else workers
-        count = usable_cores() if workers is None else whole_number("workers", workers, 1, 4096)
-        # The encoder is built here, where it can show its progress and be interrupted.
-        self._job.code.encode(np.zeros(self._job.code.k, dtype=np.uint8))
-        return Inline(self._job) if count == 1 else Threads(self._job, count)
 
 
 def _fewest_frames(code: AnyCode, recipe: Recipe) -> int:

@@ -17,7 +17,7 @@ from ldpckit.cli.output.console import err, plain
 from ldpckit.link.channel_names import channel_name, level_of
 from ldpckit.simulation.failures import Failures
 from ldpckit.simulation.labels import label_of
-from ldpckit.simulation.results.point import Point, bits_per_second, rate_text, setup_of
+from ldpckit.simulation.results.point import Point, Rate, bits_per_second, rate_text, setup_of
 
 ShareDone = Callable[[Point], float]
 
@@ -31,8 +31,8 @@ def print_rates(console: Console, points: list[Point], share_done: ShareDone) ->
 
 
 def _blocks(console: Console, points: list[Point], share_done: ShareDone) -> list[Text]:
-    headings = [*_levels(points[0]), *_HEADINGS, ""]
-    rows = [[*_levels(p).values(), *_cells(p, share_done(p))] for p in points]
+    headings = [*level_cells(points[0]), *_HEADINGS, ""]
+    rows = [[*level_cells(p).values(), *_cells(p, share_done(p))] for p in points]
     labels = {algo: label_of(p) for algo, p in {p.algo: p for p in points}.items()}
     blocks = []
     for heading, *lines in in_blocks([headings, *rows], console):
@@ -56,7 +56,7 @@ def print_failures(console: Console, failures: list[Failures]) -> None:
         listed = [f"{count}×({a},{b})" for (a, b), count in kinds[:_KINDS_SHOWN]]
         if rest := sum(count for _, count in kinds[_KINDS_SHOWN:]):
             listed.append(f"+{rest} more")
-        heading, level = next(iter(_levels(kept.point).items()))
+        heading, level = next(iter(level_cells(kept.point).items()))
         where = f"p = {level}" if heading == "p" else f"{level} dB"
         console.print(Text(plain(f"{label_of(kept.point)}, {where}"), style="bold cyan"))
         console.print(Padding("  ".join(listed), (0, 0, 0, 2), expand=False))
@@ -88,7 +88,7 @@ def live_table(share_done: ShareDone) -> Iterator[Callable[[list[Point]], None]]
         live.stop()
 
 
-def _levels(point: Point) -> dict[str, str]:
+def level_cells(point: Rate) -> dict[str, str]:
     """A point's level under its heading, and then the other ratio, unless it is plain BPSK."""
     level, rate = level_of(point.channel), setup_of(point).rate
     if level is None:

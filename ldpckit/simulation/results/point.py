@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from ldpckit.link.channel_names import channel_name
 
@@ -24,6 +24,17 @@ class Setup(NamedTuple):
     def rate(self) -> float:
         """k / n."""
         return _ratio(self.k, self.n)
+
+
+class Rate(Protocol):
+    """What a counted point and an estimate have in common."""
+
+    @property
+    def algo(self) -> str: ...
+    @property
+    def channel(self) -> object: ...
+    @property
+    def _setup(self) -> Setup: ...
 
 
 class Counts(NamedTuple):
@@ -91,7 +102,7 @@ class Point:
     @property
     def fer_interval(self) -> tuple[float, float]:
         """The 95% Clopper-Pearson interval. With no error it runs from 0 to about 3.7/frames."""
-        return _clopper_pearson(self.frame_errors, self.frames)
+        return clopper_pearson(self.frame_errors, self.frames)
 
     @property
     def ber_interval(self) -> tuple[float, float]:
@@ -114,8 +125,8 @@ class Point:
         # A few wrong frames tend to miss the largest bursts, so the upper end is widened as
         # Student's t widens a normal interval.
         fewer = independent * float(ndtri(_TAIL) / stdtrit(self.frame_errors + 1, _TAIL)) ** 2
-        low = _clopper_pearson(self.ber * independent, independent)[0]
-        return low, min(_clopper_pearson(self.ber * fewer, fewer)[1], self.fer_interval[1])
+        low = clopper_pearson(self.ber * independent, independent)[0]
+        return low, min(clopper_pearson(self.ber * fewer, fewer)[1], self.fer_interval[1])
 
 
 def make_point(algo: str, channel: object, setup: Setup, counts: Counts, seconds: float) -> Point:
@@ -136,7 +147,7 @@ def counts_of(point: Point) -> Counts:
     )
 
 
-def setup_of(point: Point) -> Setup:
+def setup_of(point: Rate) -> Setup:
     """The code, seed and decoder settings behind `point`."""
     return point._setup
 
@@ -160,7 +171,8 @@ def _ratio(numerator: float, denominator: float) -> float:
     return numerator / denominator if denominator else math.nan
 
 
-def _clopper_pearson(errors: float, trials: float) -> tuple[float, float]:
+def clopper_pearson(errors: float, trials: float) -> tuple[float, float]:
+    """The 95% interval of a counted rate."""
     from scipy.special import betaincinv
 
     right = trials - errors

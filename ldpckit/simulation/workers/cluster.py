@@ -8,12 +8,11 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from queue import SimpleQueue
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 import ldpckit
 from ldpckit.errors import LdpcError
-from ldpckit.simulation.workers.executors import drain
-from ldpckit.simulation.workers.worker import Job, Outcome, Task, Worker
+from ldpckit.simulation.workers.executors import Job, Outcome, Task, Worker, drain
 
 _CONNECT_SECONDS = 4
 _ROLL_CALL_SECONDS = 2.0
@@ -59,30 +58,30 @@ class _Parcel:
 
     def __init__(self, version: str, pickled_job: bytes) -> None:
         self._contents = version, pickled_job
-        self._job: Job | None = None
+        self._job: Job[Any, Any] | None = None
         self._lock = threading.Lock()
         self._of_thread = threading.local()
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _Parcel, self._contents
 
-    def worker(self) -> Worker:
+    def worker(self) -> Worker[Any, Any]:
         """The calling thread's own worker."""
         if not hasattr(self._of_thread, "worker"):
             with self._lock:
                 self._job = self._job or self._open()
-                self._of_thread.worker = Worker(self._job)
-        worker: Worker = self._of_thread.worker
+                self._of_thread.worker = self._job.worker()
+        worker: Worker[Any, Any] = self._of_thread.worker
         return worker
 
-    def _open(self) -> Job:
+    def _open(self) -> Job[Any, Any]:
         version, pickled_job = self._contents
         if version != ldpckit.__version__:
             raise LdpcError(
                 f"a worker has ldpckit {ldpckit.__version__}, and this is {version}. {_SAME_SETUP}"
             )
         try:
-            job: Job = pickle.loads(pickled_job)
+            job: Job[Any, Any] = pickle.loads(pickled_job)
         except Exception as error:
             raise LdpcError(
                 f"a worker cannot load the decoder or the channel ({type(error).__name__}: "
@@ -91,7 +90,7 @@ class _Parcel:
         return job
 
 
-def _pack(job: Job) -> bytes:
+def _pack(job: object) -> bytes:
     # Dask's own pickler, which can send what was defined in a script or a notebook.
     from distributed.protocol.pickle import cloudpickle  # type: ignore[attr-defined]
 
@@ -104,7 +103,7 @@ def _pack(job: Job) -> bytes:
         ) from error
 
 
-def _simulate_frames(parcel: _Parcel, task: Task) -> Outcome:
+def _run_task(parcel: _Parcel, task: object) -> object:
     return parcel.worker().run(task)
 
 
@@ -116,15 +115,15 @@ def _adaptive_target_seconds() -> float:
 
 
 class _Sent(NamedTuple):
-    task: Task
+    task: Any
     address: str
     deaths: int  # How often Dask has given up on it.
 
 
-class Cluster:
+class Cluster(Generic[Task, Outcome]):
     """Workers behind a Dask client. They may come and go: Dask runs a lost task again."""
 
-    def __init__(self, job: Job, client: Any) -> None:
+    def __init__(self, job: Job[Task, Outcome], client: Any) -> None:
         if not (hasattr(client, "submit") and hasattr(client, "nthreads")):
             raise LdpcError(f"client must be a dask.distributed.Client, not {client!r}.")
         self._client = client
@@ -152,7 +151,7 @@ class Cluster:
         address = min(self._threads, key=lambda name: self._load[name] / self._threads[name])
         with _explaining_failure():
             future = self._client.submit(
-                _simulate_frames,
+                _run_task,
                 self._parcel,
                 task,
                 pure=False,

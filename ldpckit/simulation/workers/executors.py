@@ -3,18 +3,36 @@
 import threading
 import time
 from queue import Empty, SimpleQueue
-from typing import Protocol, TypeVar
+from typing import Generic, Protocol, TypeVar
 
 from ldpckit import progress
-from ldpckit.simulation.workers.worker import Job, Outcome, Task, Worker
+from ldpckit.code.concatenated import AnyCode
 
 _TASK_SECONDS = 0.15
 _PATIENCE_SECONDS = 0.2
 
 Item = TypeVar("Item")
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+_Task_contra = TypeVar("_Task_contra", contravariant=True)
+_Outcome_co = TypeVar("_Outcome_co", covariant=True)
 
 
-class Executor(Protocol):
+class Worker(Protocol[_Task_contra, _Outcome_co]):
+    """Runs tasks, one at a time."""
+
+    def run(self, task: _Task_contra) -> _Outcome_co: ...
+
+
+class Job(Protocol[_Task_contra, _Outcome_co]):
+    """What all the tasks of a run share. Each thread makes a worker of its own from it."""
+
+    @property
+    def code(self) -> AnyCode: ...
+    def worker(self) -> Worker[_Task_contra, _Outcome_co]: ...
+
+
+class Executor(Protocol[_Task_contra, Outcome]):
     """Runs a job's tasks."""
 
     task_seconds: float  # How long a task should take, to be worth sending.
@@ -22,7 +40,7 @@ class Executor(Protocol):
     def has_room(self) -> bool:
         """Whether another task would be started soon."""
 
-    def submit(self, task: Task) -> None:
+    def submit(self, task: _Task_contra) -> None:
         """Have `task` run."""
 
     def collect(self) -> list[Outcome]:
@@ -41,13 +59,13 @@ def drain(queue: SimpleQueue[Item]) -> list[Item]:
     return items + [queue.get() for _ in range(queue.qsize())]
 
 
-class Inline:
+class Inline(Generic[Task, Outcome]):
     """One worker, in the calling thread."""
 
     task_seconds = _TASK_SECONDS
 
-    def __init__(self, job: Job) -> None:
-        self._worker = Worker(job)
+    def __init__(self, job: Job[Task, Outcome]) -> None:
+        self._worker = job.worker()
         self._tasks: list[Task] = []
 
     def has_room(self) -> bool:
@@ -69,7 +87,7 @@ class _Dropped(BaseException):
     """Ends a task that nobody waits for any more."""
 
 
-class Threads:
+class Threads(Generic[Task, Outcome]):
     """Workers in threads. The encoder, the noise and the kernels all release the GIL.
 
     Not a ThreadPoolExecutor, which holds up the program's exit until a slow decoder returns.
@@ -77,7 +95,7 @@ class Threads:
 
     task_seconds = _TASK_SECONDS
 
-    def __init__(self, job: Job, count: int) -> None:
+    def __init__(self, job: Job[Task, Outcome], count: int) -> None:
         self._job = job
         self._count = count
         self._tasks: SimpleQueue[Task | None] = SimpleQueue()
@@ -117,7 +135,7 @@ class Threads:
 
     def _work(self) -> None:
         try:
-            worker = Worker(self._job)
+            worker = self._job.worker()
             with progress.listening(self._stop_if_closed):
                 while (task := self._tasks.get()) and not self._closed:
                     self._ended.put(worker.run(task))

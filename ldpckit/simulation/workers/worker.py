@@ -29,6 +29,9 @@ class Job(NamedTuple):
     channels: list[Any]
     seeds: list[str]  # One for each channel.
 
+    def worker(self) -> "Worker":
+        return Worker(self)
+
 
 class Task(NamedTuple):
     """Frames of one channel, from number `start` up to each decoder's own stop."""

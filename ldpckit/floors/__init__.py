@@ -1,0 +1,1 @@
+"""Error rates too low to count, by splitting and importance sampling. See docs/error-floors.md."""

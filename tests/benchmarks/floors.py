@@ -1,0 +1,119 @@
+"""`error_floor` against counted rates, and its time against `simulate`'s.
+
+python -m tests.benchmarks.floors validate [--seeds 5] [--out FOLDER] [--recount] [CASE ...]
+python -m tests.benchmarks.floors time
+
+The cases that name a matrix file need LDPCKIT_REFERENCE_DATA.
+"""
+
+import argparse
+import os
+import statistics
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import ldpckit
+from ldpckit import AWGN, BSC
+
+FLOODING = "bp:max_iter=20"
+LAYERED = "bp:max_iter=15,schedule=layered"
+INT8 = f"{LAYERED},check_rule=min-sum,precision=int8,offset=0.5"
+INT8_FLOODING = f"{FLOODING},check_rule=min-sum,precision=int8,scale=0.75"
+
+
+class Case(NamedTuple):
+    code: str
+    algo: str
+    channel: object
+    frames: int  # That `simulate` took with seed 1 for these errors.
+    errors: int = 100
+
+
+VALIDATION = {
+    "tanner": Case("tanner", FLOODING, AWGN(5.75), 23_040_000),
+    "tanner-int8": Case("tanner", INT8, AWGN(6.25), 258_164_736),
+    "tanner-bsc": Case("tanner", LAYERED, BSC(0.011), 39_574_528),
+    "nr": Case("nr:120:240", INT8, AWGN(4.5), 53_911_552),
+    "irregular": Case("peg500-irregular", LAYERED, AWGN(4.0), 14_676_992),
+    "regular": Case("matrices/mackay_PEGReg252x504", INT8_FLOODING, AWGN(3.75), 34_392_064),
+    "wimax": Case("wimax:576:1/2", INT8, AWGN(3.5), 19_793_920),
+    "wifi": Case("wifi:1944:5/6", INT8, AWGN(4.4), 15_131_520),
+}
+# The method's constants were chosen on these, so they prove nothing.
+TUNING = {
+    "ccsds": Case("ccsds:128:1/2", INT8, AWGN(5.75), 131_003_392, 500),
+    "96": Case("matrices/commpy_96.33.964.txt", LAYERED, AWGN(6.25), 30_001_152),
+    "204": Case("matrices/mackay_LDPC_N204_K102.alist", INT8_FLOODING, BSC(0.009), 20_766_720),
+    "648": Case("wifi:648:1/2", INT8, AWGN(3.5), 114_554_112),
+    "816": Case("matrices/mackay_816.3.174", INT8, AWGN(3.5), 9_511_424),
+}
+
+
+def load(name):
+    if name == "tanner":
+        return ldpckit.quasi_cyclic([[5**i * 2**j % 31 for j in range(5)] for i in range(3)], 31)
+    if not name.startswith("matrices/"):
+        return ldpckit.load_code(name)
+    folder = os.environ.get("LDPCKIT_REFERENCE_DATA")
+    return folder and ldpckit.load_code(Path(folder, name))
+
+
+def validate(given):
+    held, widths = [], []
+    for name in given.cases or VALIDATION:
+        case = (VALIDATION | TUNING)[name]
+        if not (code := load(case.code)):
+            continue
+        request, counted = (code, case.algo, case.channel), case.errors / case.frames
+        if given.recount:
+            [point] = ldpckit.simulate(*request, max_frames=10**10, seed=1, workers=given.workers)
+            counted = point.fer
+        out = given.out and given.out / f"{name}.json"
+        estimates = [
+            ldpckit.error_floor(*request, seed=seed, out=out, workers=given.workers)[0]
+            for seed in range(given.seeds)
+        ]
+        intervals = [it.fer_interval for it in estimates]
+        held += [low <= counted <= high for low, high in intervals]
+        widths += [high / low for low, high in intervals]
+        ratios = sorted(it.fer / counted for it in estimates)
+        print(
+            f"{name}: counted {counted:.2e}; estimate / counted {statistics.median(ratios):.2f} "
+            f"({ratios[0]:.2f} to {ratios[-1]:.2f}); held {sum(held[-given.seeds :])} times",
+            flush=True,
+        )
+    print(f"held {sum(held)} of {len(held)}; median width {statistics.median(widths):.2f}")
+
+
+def time_a_curve(given):
+    code, frames = ldpckit.load_code("wimax:576:1/2"), 10**6
+    for algo in ("bp", INT8):
+        start = time.perf_counter()
+        ldpckit.simulate(code, algo, AWGN(4.0), max_frames=frames, workers=1)
+        counting = (time.perf_counter() - start) * 4e7 / frames
+        start = time.perf_counter()
+        curve = [AWGN(level) for level in (3, 4, 5, 6, 6.75)]
+        lowest = ldpckit.error_floor(code, algo, curve, workers=1)[-1].fer
+        seconds = time.perf_counter() - start
+        print(f"{algo}: {lowest:.1e} in {seconds:.0f} s; 40 million frames take {counting:.0f} s")
+    for name, a, b in (("tanner", 10, 4), ("tanner", 12, 2), ("wimax:576:1/2", 8, 2)):
+        start = time.perf_counter()
+        found = len(ldpckit.trapping_sets(load(name), a, b).sets)
+        print(f"{name}: {found:,} sets up to ({a}, {b}) in {time.perf_counter() - start:.2f} s")
+
+
+def main():
+    parser = argparse.ArgumentParser()
+    parser.add_argument("what", choices=("validate", "time"))
+    parser.add_argument("cases", nargs="*")
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--workers", type=int)
+    parser.add_argument("--out", type=Path, help="a folder that keeps the estimates")
+    parser.add_argument("--recount", action="store_true", help="count the rates again")
+    given = parser.parse_intermixed_args()
+    (validate if given.what == "validate" else time_a_curve)(given)
+
+
+if __name__ == "__main__":
+    main()
