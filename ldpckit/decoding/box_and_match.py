@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpckit.code.code import Code
+from ldpckit.code.concatenated import Bits
 from ldpckit.errors import whole_number
 from ldpckit.kernels.graph import Graph
 from ldpckit.kernels.osd import _box_and_match
 from ldpckit.kernels.threads import run_together
 
 Llrs = NDArray[np.float32]
-Bits = NDArray[np.uint8]
 
 _LARGEST_BUDGET = 1 << 16
 _STEPS_PER_THREAD = 1e5

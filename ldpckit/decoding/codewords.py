@@ -3,7 +3,6 @@
 from functools import partial
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ldpckit.code.code import Code
@@ -71,8 +70,7 @@ class Codewords:
         )
         maps_here = columns.runs is not None and not inner.maps_columns
         if maps_here:
-            llr = rows * np.float32(inner.step) if rows.dtype.kind == "i" else rows
-            rows = columns.to_columns(llr)
+            rows = columns.to_columns(inputs.in_llr_units(rows, inner.step))
         outcome = inner.decode(rows, targets, factors)
 
         def shaped(rows: NDArray[Any]) -> NDArray[Any]:

@@ -57,6 +57,11 @@ def as_llr(llr: ArrayLike, n: int, own_type: np.dtype[Any], name: str = "llr") -
         return np.array(array, wanted, order="C")
 
 
+def in_llr_units(frames: NDArray[Any], step: float) -> NDArray[np.float32]:
+    """Frames as LLRs, also if they came quantised."""
+    return frames * np.float32(step) if frames.dtype.kind == "i" else frames
+
+
 def _wrong_length(shape: tuple[int, ...], n: int) -> LdpcError:
     found = f"a frame of length {shape[-1]}" if shape else "a single number"
     hint = ""

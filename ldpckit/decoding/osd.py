@@ -1,28 +1,20 @@
 """Ordered-statistics decoding (Fossorier and Lin, 1995), for frames that message passing fails."""
 
 import math
-from dataclasses import replace
-from functools import cached_property
-from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ldpckit.code import checking
 from ldpckit.code.code import Code
-from ldpckit.code.concatenated import require_code
+from ldpckit.code.concatenated import Bits, require_code
 from ldpckit.decoding import inputs
-from ldpckit.decoding.box_and_match import Bits, BoxAndMatch, Llrs
+from ldpckit.decoding.box_and_match import BoxAndMatch, Llrs
 from ldpckit.errors import LdpcError, whole_number
-from ldpckit.kernels.engine import Engine, Weights
 from ldpckit.kernels.graph import Graph
 from ldpckit.kernels.osd import _osd
-from ldpckit.kernels.settings import Settings
 from ldpckit.kernels.threads import run_together, thread_count
 
-# The beliefs of a failing frame swing, so their sum over the first iterations ranks the bits far
-# better than their last values do.
-RANKING_ITERATIONS = 10
 # Some ten seconds a frame, and so hours for a curve.
 _MOST_STEPS = 2e10
 _STEPS_PER_THREAD = 1e6
@@ -58,34 +50,6 @@ def _steps(code: Code, order: int, window: int | None) -> float:
         return elimination
     candidates = sum(math.comb(min(code.k, columns), flips) for flips in range(order + 1))
     return elimination + candidates * (1 + code.rank / 8)
-
-
-def float_rows(llr: NDArray[Any], frames: NDArray[np.intp], settings: Settings) -> Llrs:
-    """These frames of a kernel's input, as LLRs. A single row stands for all frames."""
-    rows = llr[frames if len(llr) > 1 else np.zeros_like(frames)]
-    return rows * np.float32(settings.step or 1) if rows.dtype.kind == "i" else rows
-
-
-class Ranking:
-    """Gives the beliefs by which OSD ranks the bits, for frames that `engine` failed on."""
-
-    def __init__(self, engine: Engine) -> None:
-        self._failing = engine
-
-    @cached_property
-    def _engine(self) -> Engine:
-        # It has tables as long as the graph's, and most decoders never rank.
-        failing = self._failing
-        iterations = min(RANKING_ITERATIONS, failing.settings.max_iter)
-        settings = replace(failing.settings, max_iter=iterations, early_stop=False)
-        return Engine(failing.graph, settings, failing.threads)
-
-    def of(self, llr: Llrs, weights: Weights, syndrome: Bits | None) -> Llrs:
-        if self._engine.settings.max_iter == 0:
-            return llr
-        summed = self._engine.decode(llr, weights, syndrome, summing=True).soft
-        assert summed is not None
-        return np.where(np.isinf(llr), llr, summed)
 
 
 class OrderedStatistics:

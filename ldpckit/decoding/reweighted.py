@@ -1,13 +1,15 @@
 """The decoder behind every reweighting rule."""
 
+from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ldpckit.code.code import Code
-from ldpckit.decoding.inputs import as_weights
-from ldpckit.decoding.osd import Ranking, Reprocessing, float_rows
+from ldpckit.decoding.inputs import as_weights, in_llr_units
+from ldpckit.decoding.osd import Reprocessing
 from ldpckit.decoding.recipe import Recipe
 from ldpckit.decoding.reweighting import essence
 from ldpckit.kernels._columns import ColumnRuns
@@ -18,6 +20,9 @@ from ldpckit.kernels.threads import thread_count
 
 # Failed frames go to OSD in pieces of about this many values, which bounds its memory.
 _PIECE = 1 << 22
+# The beliefs of a failing frame swing, so their sum over the first iterations ranks the bits far
+# better than their last values do.
+_RANKING_ITERATIONS = 10
 
 
 class Reweighted:
@@ -33,7 +38,6 @@ class Reweighted:
         # With no iteration to sum, the beliefs are the channel's.
         self._summing = recipe.soft_output == "summed" and settings.max_iter > 0
         self._osd = None if order is None else Reprocessing(code, order, threads)
-        self._ranking = Ranking(self._engine)
         # Whether `decode` takes the bits sent, with any leading axes. OSD needs rows of columns.
         self.maps_columns = order is None
         self._sent = sent if self.maps_columns else None
@@ -57,9 +61,22 @@ class Reweighted:
         piece = max(64, _PIECE // llr.shape[1])
         for start in range(0, len(failed), piece):
             frames = failed[start : start + piece]
-            channel = float_rows(llr, frames, self._engine.settings)
+            # A single row stands for all frames.
+            channel = llr[frames if len(llr) > 1 else np.zeros_like(frames)]
+            ranking = channel = in_llr_units(channel, self.step)
             targets = None if syndrome is None else syndrome[frames]
-            ranking = self._ranking.of(channel, weights.of_frames(frames), targets)
+            if self._engine.settings.max_iter:
+                run = self._ranker.decode(channel, weights.of_frames(frames), targets, summing=True)
+                assert run.soft is not None
+                ranking = np.where(np.isinf(channel), channel, run.soft)
             words, found = self._osd.search(channel, ranking, targets)
             outcome.bits[frames[found]] = words[found]
         return Outcome(outcome.bits, outcome.iterations, outcome.converged, outcome.soft)
+
+    @cached_property
+    def _ranker(self) -> Engine:
+        # It has tables as long as the graph's, and most decoders never rank.
+        engine = self._engine
+        iterations = min(_RANKING_ITERATIONS, engine.settings.max_iter)
+        settings = replace(engine.settings, max_iter=iterations, early_stop=False)
+        return Engine(engine.graph, settings, engine.threads)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ldpckit.code.code import Code
 from ldpckit.decoding.algorithm import Algorithm, keywords_of
-from ldpckit.decoding.inputs import inside_plugin
+from ldpckit.decoding.inputs import in_llr_units, inside_plugin
 from ldpckit.decoding.recipe import Recipe
 from ldpckit.decoding.result import DecodeResult
 from ldpckit.errors import LdpcError
@@ -58,10 +58,8 @@ class Plugged:
             return Outcome(empty, np.empty(0, np.int32), np.empty(0, np.bool_), soft)
         if np.isnan(llr.min()):
             raise NanInInput
-        if llr.dtype.kind == "i":
-            llr = llr * np.float32(self.step)
         # Copies, so that a plugin that works in place leaves the caller's arrays alone.
-        rows = np.array(np.broadcast_to(llr, (frames, columns)), order="C")
+        rows = np.array(np.broadcast_to(in_llr_units(llr, self.step), (frames, columns)), order="C")
         extra = {} if syndrome is None else {"syndrome": syndrome.copy()}
         with self._lock, self._factory.answering_for_faults():
             token = inside_plugin.set(True)

@@ -60,7 +60,7 @@ class Sums(NamedTuple):
 
 
 class MemoryLayout(NamedTuple):
-    """CellAllocator, for each edge or column of H unless it says otherwise."""
+    """Cells, for each edge or column of H unless it says otherwise."""
 
     source: Indices  # of the belief that an edge's visit reads
     target: Indices  # for each operand: where a visit puts a belief or, under flooding, its message
