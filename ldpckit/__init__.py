@@ -6,35 +6,43 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from ldpckit.old_pickles import add_gone_modules as _add_gone_modules
 
 if _TYPE_CHECKING:
-    from ldpckit.analysis.bounds import normal_approximation
-    from ldpckit.analysis.distance import minimum_distance
-    from ldpckit.analysis.thresholds import threshold
-    from ldpckit.catalogue.loading import load_code
-    from ldpckit.code.code import Code
-    from ldpckit.code.transport import TransportBlock
-    from ldpckit.cycles.counting import CycleCounts, count_cycles
-    from ldpckit.decoding.decoder import Decoder
-    from ldpckit.decoding.osd import OrderedStatistics
-    from ldpckit.decoding.plugins.hooks import hookimpl
-    from ldpckit.decoding.plugins.registry import register
-    from ldpckit.decoding.result import DecodeResult
-    from ldpckit.decoding.reweighting import Reweighting
-    from ldpckit.decoding.stored import read_weights, write_weights
-    from ldpckit.design.lifting import lift, quasi_cyclic
-    from ldpckit.design.peg import peg
-    from ldpckit.errors import LdpcError, real_number, whole_number
-    from ldpckit.floors.error_floor import error_floor
-    from ldpckit.floors.estimate import Estimate
-    from ldpckit.kernels.isa import kernel_info
-    from ldpckit.link.channels import AWGN, BEC, BSC, Rayleigh
-    from ldpckit.link.modulation import Modulation
-    from ldpckit.plots.plotting import plot
-    from ldpckit.simulation.results.file import read_results
-    from ldpckit.simulation.results.point import Point
-    from ldpckit.simulation.simulate import simulate
-    from ldpckit.trapping.search import trapping_sets
-    from ldpckit.trapping.sets import TrappingSet
-    from ldpckit.tuning.fitting import tune
+    from ldpckit.analysis.bounds import normal_approximation as normal_approximation
+    from ldpckit.analysis.distance import minimum_distance as minimum_distance
+    from ldpckit.analysis.thresholds import threshold as threshold
+    from ldpckit.catalogue.loading import load_code as load_code
+    from ldpckit.code.code import Code as Code
+    from ldpckit.code.transport import TransportBlock as TransportBlock
+    from ldpckit.cycles.counting import CycleCounts as CycleCounts
+    from ldpckit.cycles.counting import count_cycles as count_cycles
+    from ldpckit.decoding.decoder import Decoder as Decoder
+    from ldpckit.decoding.osd import OrderedStatistics as OrderedStatistics
+    from ldpckit.decoding.plugins.hooks import hookimpl as hookimpl
+    from ldpckit.decoding.plugins.registry import register as register
+    from ldpckit.decoding.result import DecodeResult as DecodeResult
+    from ldpckit.decoding.reweighting import Reweighting as Reweighting
+    from ldpckit.decoding.stored import read_weights as read_weights
+    from ldpckit.decoding.stored import write_weights as write_weights
+    from ldpckit.design.lifting import lift as lift
+    from ldpckit.design.lifting import quasi_cyclic as quasi_cyclic
+    from ldpckit.design.peg import peg as peg
+    from ldpckit.errors import LdpcError as LdpcError
+    from ldpckit.errors import real_number as real_number
+    from ldpckit.errors import whole_number as whole_number
+    from ldpckit.floors.error_floor import error_floor as error_floor
+    from ldpckit.floors.estimate import Estimate as Estimate
+    from ldpckit.kernels.isa import kernel_info as kernel_info
+    from ldpckit.link.channels import AWGN as AWGN
+    from ldpckit.link.channels import BEC as BEC
+    from ldpckit.link.channels import BSC as BSC
+    from ldpckit.link.channels import Rayleigh as Rayleigh
+    from ldpckit.link.modulation import Modulation as Modulation
+    from ldpckit.plots.plotting import plot as plot
+    from ldpckit.simulation.results.file import read_results as read_results
+    from ldpckit.simulation.results.point import Point as Point
+    from ldpckit.simulation.simulate import simulate as simulate
+    from ldpckit.trapping.search import trapping_sets as trapping_sets
+    from ldpckit.trapping.sets import TrappingSet as TrappingSet
+    from ldpckit.tuning.fitting import tune as tune
 
 __version__ = "0.2.0"
 
@@ -80,45 +88,8 @@ _HOME = {
     "whole_number": "errors",
     "write_weights": "decoding.stored",
 }
-__all__ = [
-    "AWGN",
-    "BEC",
-    "BSC",
-    "Code",
-    "CycleCounts",
-    "DecodeResult",
-    "Decoder",
-    "Estimate",
-    "LdpcError",
-    "Modulation",
-    "OrderedStatistics",
-    "Point",
-    "Rayleigh",
-    "Reweighting",
-    "TransportBlock",
-    "TrappingSet",
-    "count_cycles",
-    "error_floor",
-    "hookimpl",
-    "kernel_info",
-    "lift",
-    "load_code",
-    "minimum_distance",
-    "normal_approximation",
-    "peg",
-    "plot",
-    "quasi_cyclic",
-    "read_results",
-    "read_weights",
-    "real_number",
-    "register",
-    "simulate",
-    "threshold",
-    "trapping_sets",
-    "tune",
-    "whole_number",
-    "write_weights",
-]
+if not _TYPE_CHECKING:  # A type checker would take a computed list for an empty one.
+    __all__ = list(_HOME)
 
 
 def __getattr__(name: str) -> object:
@@ -130,4 +101,4 @@ def __getattr__(name: str) -> object:
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*_HOME, "__version__"]

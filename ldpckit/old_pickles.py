@@ -5,6 +5,7 @@ place belongs here.
 """
 
 import sys
+from collections import UserDict
 from importlib import import_module
 from types import ModuleType
 from typing import Any
@@ -18,7 +19,9 @@ _MOVED: dict[str, dict[str, str]] = {
 # The same for modules that are gone.
 _GONE: dict[str, dict[str, str]] = {
     "catalogue.peg": {"peg": "design.peg"},
-    "decoding.plugged": {"SyndromeNotTaken": "decoding.plugins.plugged"},
+    "decoding.plugged": {"SyndromeNotTaken": "decoding.plugins.adapter"},
+    "decoding.plugins.plugged": {"SyndromeNotTaken": "decoding.plugins.adapter"},
+    "decoding.recipe": {"Recipe": "old_pickles"},
     "decoding.registry": {"register": "decoding.plugins.registry"},
     "simulation.channel_names": {"NamedChannel": "link.channel_names"},
     "simulation.channels": dict.fromkeys(("AWGN", "BEC", "BSC", "Rayleigh"), "link.channels"),
@@ -47,15 +50,14 @@ def add_moved_names(namespace: dict[str, Any]) -> None:
     namespace["__getattr__"] = find
 
 
-def recipe_data(recipe: Any) -> dict[str, Any]:
-    """`Recipe.as_data`'s dict, where a release pickled the object. The first had no tables."""
-    if isinstance(recipe, dict):
-        return recipe
-    data: dict[str, Any] = vars(recipe) | {"factory": recipe.factory and vars(recipe.factory)}
-    if "tables" not in data:
-        tables = import_module("ldpckit").Reweighting
-        data["tables"] = () if recipe.weights is None else (tables(recipe.weights),)
-    return data
+class Recipe(UserDict[str, Any]):
+    """A release's `DecoderConfig`, which loads as the data of today's. The first had no tables."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self.data = state | {"factory": state["factory"] and vars(state["factory"])}
+        if "tables" not in state:
+            tables = import_module("ldpckit").Reweighting
+            self.data["tables"] = () if state["weights"] is None else (tables(state["weights"]),)
 
 
 def result_data(state: tuple[dict[str, Any] | None, dict[str, Any]]) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import numpy as np
 from ldpckit.catalogue.loading import load_code
 from ldpckit.code.code import Code
 from ldpckit.decoding.decoder import Decoder
-from ldpckit.decoding.plugins.plugged import SyndromeNotTaken
+from ldpckit.decoding.plugins.adapter import SyndromeNotTaken
 from ldpckit.decoding.result import DecodeResult
 from ldpckit.link.channels import AWGN
 
@@ -33,7 +33,7 @@ def check_decoder(name: str, *, code: Code | None = None, **options: Any) -> Non
     >>> check_decoder("vfap:rho=0.9")
     """
     for sample in _sample_codes() if code is None else [code]:
-        _Examination(name, sample, options).run()
+        _ContractCheck(name, sample, options).run()
 
 
 def _sample_codes() -> list[Code]:
@@ -42,7 +42,7 @@ def _sample_codes() -> list[Code]:
     return [load_code("peg500-irregular"), redundant]
 
 
-class _Examination:
+class _ContractCheck:
     def __init__(self, name: str, code: Code, options: dict[str, Any]) -> None:
         self.name, self.code, self.options = name, code, options
         self.decoder = Decoder(code, name, **options)

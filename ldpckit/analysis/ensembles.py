@@ -45,10 +45,10 @@ class Protograph(NamedTuple):
         return self.bits.sum(axis=1), int(self.edges.any(axis=1).sum())
 
 
-Ensemble = Degrees | Protograph
+CodeEnsemble = Degrees | Protograph
 
 
-def ensemble_of(given: Any, punctured: Any) -> Ensemble:
+def ensemble_of(given: Any, punctured: Any) -> CodeEnsemble:
     """What `threshold`'s arguments stand for."""
     if isinstance(given, AnyCode):
         require_code(given, "threshold")
@@ -77,7 +77,7 @@ def ensemble_of(given: Any, punctured: Any) -> Ensemble:
     return _as_regular(ensemble)
 
 
-def design_rate(ensemble: Ensemble) -> float:
+def design_rate(ensemble: CodeEnsemble) -> float:
     """The rate if no check is redundant. One that isn't between 0 and 1 is refused."""
     bits, checks = ensemble.counts()
     unknown = np.isfinite(ensemble.uses)
@@ -169,7 +169,7 @@ def _protograph_of(code: Code) -> Protograph | None:
     return Protograph(distinct, counts / z, edges)
 
 
-def _without(ensemble: Ensemble, punctured: Any) -> Ensemble:
+def _without(ensemble: CodeEnsemble, punctured: Any) -> CodeEnsemble:
     if isinstance(ensemble, Degrees):
         if np.size(punctured):
             raise LdpcError("punctured lists columns of a protograph, and this ensemble has none.")
@@ -181,7 +181,7 @@ def _without(ensemble: Ensemble, punctured: Any) -> Ensemble:
     return Protograph(np.append(ensemble.uses, 0), bits, ensemble.edges)
 
 
-def _as_regular(ensemble: Ensemble) -> Ensemble:
+def _as_regular(ensemble: CodeEnsemble) -> CodeEnsemble:
     """Where all bits are alike, and all checks, a protograph says no more than its degrees."""
     if isinstance(ensemble, Degrees):
         return ensemble

@@ -11,7 +11,7 @@ import typer
 import ldpckit
 from ldpckit.cli.flags.synonyms import taking_code_either_way
 from ldpckit.cli.output.console import allow_any_encoding, note
-from ldpckit.cli.output.help import Command, Program
+from ldpckit.cli.output.help import Command, CommandGroup
 from ldpckit.errors import LdpcError
 from ldpckit.formats.atomic import is_closed_pipe
 
@@ -61,7 +61,7 @@ def _program(
 def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
     """The Typer application, with these commands."""
     app = typer.Typer(
-        cls=Program,
+        cls=CommandGroup,
         callback=_program,
         no_args_is_help=True,
         add_completion=False,

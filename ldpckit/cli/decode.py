@@ -32,7 +32,7 @@ from ldpckit.cli.flags.options import (
 )
 from ldpckit.cli.flags.weights import WeightsOption, weights_option
 from ldpckit.cli.output.console import progress_bars
-from ldpckit.cli.output.demonstration import show_trial
+from ldpckit.cli.output.demonstration import show_demonstration
 from ldpckit.cli.output.diagnosis import Diagnosis
 from ldpckit.code.code import Code
 from ldpckit.cycles.counting import count_cycles
@@ -44,7 +44,12 @@ from ldpckit.link.modulation import Modulation, implied_modulation, warn_if_mism
 from ldpckit.recordings.decoding import Emit, Outputs, decode_files
 from ldpckit.recordings.reception import Reception
 from ldpckit.recordings.sources import Inputs
-from ldpckit.simulation.trial import DEFAULT_EBN0_DB, DEFAULT_FRAMES, run_trial, trial_channel
+from ldpckit.simulation.demonstration import (
+    DEFAULT_EBN0_DB,
+    DEFAULT_FRAMES,
+    demonstrate,
+    demonstration_channel,
+)
 
 _VALUES = "What FILE holds, if not LLRs that are positive for 0"
 
@@ -250,8 +255,10 @@ def decode(
         decoder_options |= weights_option(weights, loaded)
         decoder = Decoder(loaded, algo, soft_output=soft, **decoder_options)
         if demonstration:
-            channel = trial_channel(ebn0, esn0, crossover, chosen)
-            trial = run_trial(decoder, channel, DEFAULT_FRAMES if frames is None else frames, seed)
+            channel = demonstration_channel(ebn0, esn0, crossover, chosen)
+            outcome = demonstrate(
+                decoder, channel, DEFAULT_FRAMES if frames is None else frames, seed
+            )
             cycles = count_cycles(loaded, lengths=1) if isinstance(loaded, Code) else None
         else:
             inputs = Inputs(
@@ -273,6 +280,6 @@ def decode(
             diagnosis = Diagnosis(decoder, inputs)
             decode_files(decoder, inputs, outputs, diagnosis)
     if demonstration:
-        show_trial(code, algo, decoder, cycles, channel, trial, json)
+        show_demonstration(code, algo, decoder, cycles, channel, outcome, json)
     else:
         diagnosis.sum_up(outputs, json)

@@ -8,7 +8,7 @@ import typer
 
 from ldpckit.cli.flags.design import PuncturedOption, parse_columns
 from ldpckit.cli.flags.options import JsonOption, SeedOption
-from ldpckit.cli.output.designed import OutputFormatOption, deliver
+from ldpckit.cli.output.designed import MatrixFormatOption, design_and_save
 from ldpckit.code.code import Code
 from ldpckit.design.lifting import lift as design
 from ldpckit.formats.matrices import qc
@@ -33,7 +33,7 @@ def lift(
             show_default="a .qc table on standard output",
         ),
     ] = None,
-    format: OutputFormatOption = None,
+    format: MatrixFormatOption = None,
     json: JsonOption = False,
 ) -> None:
     """Lift a protograph to a quasi-cyclic code with few short cycles.
@@ -45,6 +45,6 @@ def lift(
     def write(file: BinaryIO, code: Code) -> None:
         qc.write(file, StoredMatrix(code.H, code.sent, lifting=z))
 
-    deliver(
+    design_and_save(
         partial(design, edges, z, seed=seed, punctured=columns), output, format, json, "qc", write
     )

@@ -8,7 +8,7 @@ import typer
 
 from ldpckit.cli.flags.design import parse_degrees
 from ldpckit.cli.flags.options import JsonOption, SeedOption
-from ldpckit.cli.output.designed import OutputFormatOption, deliver
+from ldpckit.cli.output.designed import MatrixFormatOption, design_and_save
 from ldpckit.design.peg import peg as design
 from ldpckit.formats.matrices import alist
 
@@ -41,7 +41,7 @@ def peg(
             show_default="an alist on standard output",
         ),
     ] = None,
-    format: OutputFormatOption = None,
+    format: MatrixFormatOption = None,
     json: JsonOption = False,
 ) -> None:
     """Design a code by progressive edge growth.
@@ -49,4 +49,6 @@ def peg(
     With --json and no --output, the alist is the report's "alist".
     """
     grow = partial(design, n, m, parse_degrees(degrees), seed=seed, order=order, regular=regular)
-    deliver(grow, output, format, json, "alist", lambda file, code: alist.write(file, code.H))
+    design_and_save(
+        grow, output, format, json, "alist", lambda file, code: alist.write(file, code.H)
+    )

@@ -13,7 +13,7 @@ from ldpckit.catalogue.loading import load_code
 from ldpckit.cli.flags import options
 from ldpckit.cli.output import console
 from ldpckit.cli.output.columns import in_blocks
-from ldpckit.cli.output.summary import Rows, print_rows, weight_rows
+from ldpckit.cli.output.summary import LabelledRows, print_rows, weight_rows
 from ldpckit.code.concatenated import require_code
 from ldpckit.decoding.decoder import Decoder
 from ldpckit.decoding.plugins import spec
@@ -122,7 +122,7 @@ def _algo_for(file: Path) -> str:
     return subprocess.list2cmdline([algo]) if os.name == "nt" else shlex.quote(algo)
 
 
-def _rows(tables: Reweighting) -> Rows:
+def _rows(tables: Reweighting) -> LabelledRows:
     if is_one_row_of_weights(tables):
         return weight_rows(tables.weights[0])
     rows = []

@@ -8,26 +8,26 @@ from numpy.typing import ArrayLike, NDArray
 from ldpckit.code.code import Code
 from ldpckit.decoding import inputs
 from ldpckit.decoding.columns import ColumnMap
-from ldpckit.decoding.plugins.plugged import Plugged
-from ldpckit.decoding.recipe import Recipe
+from ldpckit.decoding.config import DecoderConfig
+from ldpckit.decoding.plugins.adapter import PluginAdapter
 from ldpckit.decoding.result import DecodeResult
 from ldpckit.decoding.reweighted import Reweighted
 from ldpckit.kernels._driver import as_plain_frames
 from ldpckit.kernels.engine import NanInInput
 
 
-class Codewords:
+class CodewordDecoder:
     """What `Decoder` does for a `Code`."""
 
-    def __init__(self, code: Code, recipe: Recipe) -> None:
+    def __init__(self, code: Code, config: DecoderConfig) -> None:
         self._n, self._checks = code.n, code.H.shape[0]
         self._columns = ColumnMap(code)
         self._message_of = self._columns.message_of
-        self._inner: Reweighted | Plugged
-        if recipe.factory is not None:
-            self._inner = Plugged(code, recipe, recipe.factory)
+        self._inner: Reweighted | PluginAdapter
+        if config.factory is not None:
+            self._inner = PluginAdapter(code, config, config.factory)
         else:
-            self._inner = Reweighted(code, recipe, self._columns.runs)
+            self._inner = Reweighted(code, config, self._columns.runs)
         self.dtype = self._inner.dtype
         self._has_warned = False
 
@@ -56,7 +56,7 @@ class Codewords:
             self._columns.refuse_contradiction(given)
             raise
         if not (all_converged or self._has_warned) and given.dtype.kind == "i":
-            self._has_warned = inputs.warn_if_too_loud(given, result.converged)
+            self._has_warned = inputs.warn_if_clipped(given, result.converged)
         return result
 
     def _decode_as_rows(

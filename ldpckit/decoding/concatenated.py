@@ -20,31 +20,31 @@ from ldpckit.code.concatenated import (
     outer_code_of,
 )
 from ldpckit.decoding import inputs
-from ldpckit.decoding.codewords import Codewords
-from ldpckit.decoding.recipe import Recipe, resolve
+from ldpckit.decoding.codewords import CodewordDecoder
+from ldpckit.decoding.config import DecoderConfig, resolve
 from ldpckit.decoding.result import DecodeResult
 from ldpckit.errors import LdpcError
 
 
-def resolve_blocks(code: ConcatenatedCode, algo: str, options: Mapping[str, Any]) -> Recipe:
-    """One recipe for all the blocks, with the weights of their distinct codes end to end."""
-    recipes = [resolve(run.code, algo, options) for run in layout_of(code).runs]
-    weights = [recipe.weights for recipe in recipes if recipe.weights is not None]
-    tables = tuple(table for recipe in recipes for table in recipe.tables)
-    return replace(recipes[0], weights=np.concatenate(weights) if weights else None, tables=tables)
+def resolve_blocks(code: ConcatenatedCode, algo: str, options: Mapping[str, Any]) -> DecoderConfig:
+    """One config for all the blocks, with the weights of their distinct codes end to end."""
+    configs = [resolve(run.code, algo, options) for run in layout_of(code).runs]
+    weights = [config.weights for config in configs if config.weights is not None]
+    tables = tuple(table for config in configs for table in config.tables)
+    return replace(configs[0], weights=np.concatenate(weights) if weights else None, tables=tables)
 
 
-class Payloads:
+class PayloadDecoder:
     """What `Decoder` does for a `ConcatenatedCode`."""
 
-    def __init__(self, code: ConcatenatedCode, recipe: Recipe) -> None:
+    def __init__(self, code: ConcatenatedCode, config: DecoderConfig) -> None:
         self._code, self._layout, self._outer = code, layout_of(code), outer_code_of(code)
         self._decoders = []
         start = 0
         for number, run in enumerate(self._layout.runs):
             stop = start + run.code.H.shape[0]
-            weights = None if recipe.weights is None else recipe.weights[start:stop]
-            own = replace(recipe, weights=weights, tables=recipe.tables[number : number + 1])
+            weights = None if config.weights is None else config.weights[start:stop]
+            own = replace(config, weights=weights, tables=config.tables[number : number + 1])
             self._decoders.append(_Blocks(run.code, own, int(self._outer.guarded.max())))
             start = stop
         self.dtype = self._decoders[0].dtype
@@ -97,9 +97,9 @@ class Payloads:
 class _Blocks:
     """Decodes the code blocks of one code, whose first `share` columns the outer code guards."""
 
-    def __init__(self, code: Code, recipe: Recipe, share: int) -> None:
-        self._code, self._recipe, self._share = code, recipe, share
-        codewords = Codewords(code, recipe)
+    def __init__(self, code: Code, config: DecoderConfig, share: int) -> None:
+        self._code, self._config, self._share = code, config, share
+        codewords = CodewordDecoder(code, config)
         self.decode, self.dtype = codewords.decode, codewords.dtype
 
     def undecided(self, llr: NDArray[Any]) -> NDArray[np.bool_]:
@@ -116,15 +116,15 @@ class _Blocks:
         return np.take(result.llr == 0, places, axis=1)
 
     @cached_property
-    def _unpunctured(self) -> tuple[Codewords, int, NDArray[np.intp]]:
-        code, recipe = self._code, self._recipe
+    def _unpunctured(self) -> tuple[CodewordDecoder, int, NDArray[np.intp]]:
+        code, config = self._code, self._config
         punctured = np.setdiff1d(np.arange(self._share), code.sent)
         sent = np.concatenate([code.sent, punctured])
         places = np.unique(sent, return_index=True)[1][: self._share]
-        own = {key: value for key, value in recipe.own_options.items() if key != "soft_output"}
-        soft = replace(recipe, soft_output=True, own_options=own)
+        own = {key: value for key, value in config.own_options.items() if key != "soft_output"}
+        soft = replace(config, soft_output=True, own_options=own)
         whole = Code(code.H, sent=sent, shortened=code.shortened)
-        return Codewords(whole, soft), len(punctured), places
+        return CodewordDecoder(whole, soft), len(punctured), places
 
 
 class ConcatenatedResult(DecodeResult):

@@ -11,9 +11,9 @@ from numpy.typing import ArrayLike, NDArray
 from ldpckit import old_pickles
 from ldpckit.code.code import Code
 from ldpckit.code.concatenated import AnyCode, ConcatenatedCode, needs_one_matrix
-from ldpckit.decoding.codewords import Codewords
-from ldpckit.decoding.concatenated import Payloads, resolve_blocks
-from ldpckit.decoding.recipe import Recipe, resolve
+from ldpckit.decoding.codewords import CodewordDecoder
+from ldpckit.decoding.concatenated import PayloadDecoder, resolve_blocks
+from ldpckit.decoding.config import DecoderConfig, resolve
 from ldpckit.decoding.result import DecodeResult
 from ldpckit.decoding.reweighting import Reweighting
 
@@ -61,17 +61,21 @@ class Decoder:
     """
 
     def __init__(self, code: AnyCode, algo: str = DEFAULT_ALGORITHM, **options: Any) -> None:
-        self._build(code, recipe_for(code, algo, options))
+        self._build(code, config_for(code, algo, options))
 
     def __getstate__(self) -> tuple[AnyCode, dict[str, Any]]:
-        return self._code, self._recipe.as_data()
+        return self._code, self._config.as_data()
 
     def __setstate__(self, state: tuple[AnyCode, dict[str, Any]]) -> None:
-        self._build(state[0], Recipe.from_data(old_pickles.recipe_data(state[1])))
+        self._build(state[0], DecoderConfig.from_data(state[1]))
 
-    def _build(self, code: AnyCode, recipe: Recipe) -> None:
-        self._code, self._recipe = code, recipe
-        inner = Codewords(code, recipe) if isinstance(code, Code) else Payloads(code, recipe)
+    def _build(self, code: AnyCode, config: DecoderConfig) -> None:
+        self._code, self._config = code, config
+        inner = (
+            CodewordDecoder(code, config)
+            if isinstance(code, Code)
+            else PayloadDecoder(code, config)
+        )
         self._decode, self._dtype = inner.decode, inner.dtype
 
     @property
@@ -85,14 +89,14 @@ class Decoder:
 
         A transport block has those of each distinct code block, end to end.
         """
-        return None if self._recipe.weights is None else self._recipe.weights.copy()
+        return None if self._config.weights is None else self._config.weights.copy()
 
     @property
     def reweighting(self) -> Reweighting | None:
         """The tables in use, or None if it isn't a reweighting rule."""
-        if self._recipe.weights is None:
+        if self._config.weights is None:
             return None
-        first, *others = self._recipe.tables
+        first, *others = self._config.tables
         if not isinstance(self._code, Code) and any(other != first for other in others):
             raise needs_one_matrix(self._code, "a Reweighting that differs between blocks")
         return first
@@ -110,7 +114,7 @@ class Decoder:
         return self._decode(llr, syndrome, weights)
 
     def __repr__(self) -> str:
-        return f"<Decoder: {self._recipe} for {self._code!r}>"
+        return f"<Decoder: {self._config} for {self._code!r}>"
 
 
 def own_type(decoder: Decoder) -> np.dtype[Any]:
@@ -120,20 +124,20 @@ def own_type(decoder: Decoder) -> np.dtype[Any]:
 
 def has_osd(decoder: Decoder) -> bool:
     """Whether ordered statistics seeks a codeword for the frames that don't converge."""
-    return decoder._recipe.options.get("osd") is not None
+    return decoder._config.options.get("osd") is not None
 
 
-def recipe_for(code: AnyCode, algo: str, options: Mapping[str, Any]) -> Recipe:
+def config_for(code: AnyCode, algo: str, options: Mapping[str, Any]) -> DecoderConfig:
     """Check a decoder's name and options, and run its rule on each distinct H."""
     if isinstance(code, ConcatenatedCode):
         return resolve_blocks(code, algo, options)
     return resolve(code, algo, options)
 
 
-def decoder_from(code: AnyCode, recipe: Recipe) -> Decoder:
-    """The decoder of a recipe that was resolved for this code, here or in another process."""
+def decoder_from(code: AnyCode, config: DecoderConfig) -> Decoder:
+    """The decoder of a config that was resolved for this code, here or in another process."""
     decoder = Decoder.__new__(Decoder)
-    decoder._build(code, recipe)
+    decoder._build(code, config)
     return decoder
 
 

@@ -95,7 +95,7 @@ def refuse_nan(llr: NDArray[Any], name: str = "llr") -> None:
         )
 
 
-def warn_if_too_loud(quantised: NDArray[Any], converged: NDArray[np.bool_]) -> bool:
+def warn_if_clipped(quantised: NDArray[Any], converged: NDArray[np.bool_]) -> bool:
     """Warn if the first frame that failed is mostly clipped, and say whether it did."""
     largest = _LARGEST_INPUT[quantised.itemsize]
     share = clipped_share(quantised, converged, largest)
@@ -144,7 +144,7 @@ def as_weights(
     return weights
 
 
-class Rows(NamedTuple):
+class FrameRows(NamedTuple):
     """The arrays of a call as C-contiguous rows, and the leading axes that they share."""
 
     llr: NDArray[Any]  # one row may serve all the syndromes
@@ -158,10 +158,10 @@ def as_rows(
     syndrome: NDArray[np.uint8] | None,
     per_frame: NDArray[Any] | None,
     name: str = "weights",
-) -> Rows:
+) -> FrameRows:
     """Broadcast the leading axes of the LLRs, the syndromes and one more array, called `name`."""
     if syndrome is None and per_frame is None:
-        return Rows(llr.reshape(-1, llr.shape[-1]), None, None, llr.shape[:-1])
+        return FrameRows(llr.reshape(-1, llr.shape[-1]), None, None, llr.shape[:-1])
     leading = llr.shape[:-1]
     for what, array in (("a syndrome", syndrome), (name, per_frame)):
         if array is not None and array.ndim > 1 and array.shape[:-1] != leading:
@@ -178,7 +178,7 @@ def as_rows(
             array = np.broadcast_to(array, (*leading, array.shape[-1]))
         return np.ascontiguousarray(array).reshape(math.prod(array.shape[:-1]), array.shape[-1])
 
-    return Rows(
+    return FrameRows(
         rows(llr, syndrome is not None),
         None if syndrome is None else rows(syndrome, False),
         None if per_frame is None else rows(per_frame, True),

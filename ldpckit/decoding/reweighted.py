@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ldpckit.code.code import Code
+from ldpckit.decoding.config import DecoderConfig
 from ldpckit.decoding.inputs import as_weights, in_llr_units
 from ldpckit.decoding.osd import Reprocessing
-from ldpckit.decoding.recipe import Recipe
-from ldpckit.decoding.reweighting import essence
+from ldpckit.decoding.reweighting import minimal_tables
 from ldpckit.kernels._columns import ColumnRuns
 from ldpckit.kernels.engine import Engine, Outcome, Weights
 from ldpckit.kernels.graph import Graph
@@ -28,15 +28,15 @@ _RANKING_ITERATIONS = 10
 class Reweighted:
     """Message passing under a reweighting, and then OSD for the frames that fail, if asked for."""
 
-    def __init__(self, code: Code, recipe: Recipe, sent: ColumnRuns | None) -> None:
-        settings = Settings(**{name: recipe.options[name] for name in SETTING_NAMES})
-        threads, order = thread_count(recipe.threads), recipe.options["osd"]
+    def __init__(self, code: Code, config: DecoderConfig, sent: ColumnRuns | None) -> None:
+        settings = Settings(**{name: config.options[name] for name in SETTING_NAMES})
+        threads, order = thread_count(config.threads), config.options["osd"]
         self.dtype, self.step = settings.dtype, settings.step or 1.0
         self._engine = Engine(Graph.of_code(code), settings, threads)
-        self._weights = Weights.of(settings, *essence(recipe.tables[0]))
-        self._soft = bool(recipe.soft_output)
+        self._weights = Weights.of(settings, *minimal_tables(config.tables[0]))
+        self._soft = bool(config.soft_output)
         # With no iteration to sum, the beliefs are the channel's.
-        self._summing = recipe.soft_output == "summed" and settings.max_iter > 0
+        self._summing = config.soft_output == "summed" and settings.max_iter > 0
         self._osd = None if order is None else Reprocessing(code, order, threads)
         # Whether `decode` takes the bits sent, with any leading axes. OSD needs rows of columns.
         self.maps_columns = order is None

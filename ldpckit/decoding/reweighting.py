@@ -5,13 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ldpckit.code.code import Code
 from ldpckit.errors import LdpcError
+from ldpckit.formats.weights import WeightArray
 from ldpckit.kernels.settings import LARGEST_WEIGHT
-
-Table = NDArray[np.float64]
 
 # With the largest weight and message, a belief then still fits float32.
 _LARGEST_SCALE = 1000
@@ -44,27 +43,27 @@ class Reweighting:
         self._damping = _table("damping", damping, 1, 0, 1)
 
     @property
-    def weights(self) -> Table:
+    def weights(self) -> WeightArray:
         """ρ, of shape (T, checks) or (T, 1)."""
         return self._weights
 
     @property
-    def scales(self) -> Table:
+    def scales(self) -> WeightArray:
         """α, of shape (T, edges) or (T, 1)."""
         return self._scales
 
     @property
-    def damping(self) -> Table:
+    def damping(self) -> WeightArray:
         """δ, of shape (T,)."""
         return self._damping
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Reweighting):
             return NotImplemented
-        return all(map(np.array_equal, essence(self), essence(other)))
+        return all(map(np.array_equal, minimal_tables(self), minimal_tables(other)))
 
     def __hash__(self) -> int:
-        return hash(tuple(table.tobytes() for table in essence(self)))
+        return hash(tuple(table.tobytes() for table in minimal_tables(self)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Reweighting, (self._weights, self._scales, self._damping)
@@ -76,10 +75,10 @@ class Reweighting:
         )
 
 
-def essence(reweighting: Reweighting) -> tuple[Table, Table, Table]:
+def minimal_tables(reweighting: Reweighting) -> tuple[WeightArray, WeightArray, WeightArray]:
     """The smallest tables that mean the same, each with two axes."""
 
-    def smallest(table: Table) -> Table:
+    def smallest(table: WeightArray) -> WeightArray:
         changes = np.flatnonzero((table[1:] != table[:-1]).any(axis=1))
         table = table[: changes.max(initial=-1) + 2] + 0.0  # which makes -0 into 0
         return table[:, :1] if (table == table[:, :1]).all() else table
@@ -93,7 +92,7 @@ def essence(reweighting: Reweighting) -> tuple[Table, Table, Table]:
 
 def is_one_row_of_weights(reweighting: Reweighting) -> bool:
     """Whether it does no more than the paper's loop."""
-    weights, scales, damping = essence(reweighting)
+    weights, scales, damping = minimal_tables(reweighting)
     return len(weights) == 1 and bool((scales == 1).all()) and not damping.any()
 
 
@@ -110,7 +109,7 @@ def require_fit(reweighting: Reweighting, code: Code, what: str) -> None:
             )
 
 
-def _table(name: str, given: ArrayLike, axes: int, low: float, high: float) -> Table:
+def _table(name: str, given: ArrayLike, axes: int, low: float, high: float) -> WeightArray:
     needed = f"a Reweighting's {name} must be {_FITTING[name]}"
     try:
         array = np.asarray(given)

@@ -13,14 +13,19 @@ from numpy.typing import ArrayLike
 from ldpckit.code.code import Code
 from ldpckit.code.concatenated import require_code
 from ldpckit.decoding.inputs import as_weights
-from ldpckit.decoding.reweighting import Reweighting, essence, is_one_row_of_weights, require_fit
+from ldpckit.decoding.reweighting import (
+    Reweighting,
+    is_one_row_of_weights,
+    minimal_tables,
+    require_fit,
+)
 from ldpckit.errors import LdpcError
 from ldpckit.formats.atomic import replacing
 from ldpckit.formats.binary import read_up_to, reading
 from ldpckit.formats.weights import (
     MOST_BYTES,
+    ReweightingArrays,
     StoredWeights,
-    Tables,
     WeightArray,
     dump_weights,
     parse_weights,
@@ -51,8 +56,8 @@ def write_weights(
     if not isinstance(weights, Reweighting):
         weights = Reweighting(as_weights(weights, checks, Settings(), "weights"))
     require_fit(weights, code, "weights")
-    rho, alpha, delta = essence(weights)
-    plain: WeightArray | Tables = Tables(rho, alpha, delta[:, 0])
+    rho, alpha, delta = minimal_tables(weights)
+    plain: WeightArray | ReweightingArrays = ReweightingArrays(rho, alpha, delta[:, 0])
     if is_one_row_of_weights(weights):
         plain = np.broadcast_to(rho[0], checks)
     data = dump_weights(StoredWeights(plain, code.fingerprint, dict(fitted_to or {})))
@@ -72,7 +77,7 @@ def read_weights(
     _require_path(path)
     with reading(path), open(os.path.expanduser(path), "rb") as file:
         plain, fingerprint, note = parse_weights(read_up_to(file, MOST_BYTES + 1))
-        weights = Reweighting(*plain) if isinstance(plain, Tables) else plain
+        weights = Reweighting(*plain) if isinstance(plain, ReweightingArrays) else plain
     stored = StoredWeights(weights, fingerprint, note)
     if code is not None:
         require_code(code, "read_weights")

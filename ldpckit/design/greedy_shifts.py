@@ -3,13 +3,11 @@
 import random
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ldpckit import progress
+from ldpckit.design.permutations import Integers
 from ldpckit.design.trapping_cycles import Edges
 from ldpckit.errors import LdpcError
-
-Counts = NDArray[np.int64]
 
 # Effort is counted in walks, so that a seed gives one matrix everywhere. The edges share the first
 # number equally, beyond the walks for 4-cycles, which each gets and which the second limits.
@@ -28,7 +26,7 @@ class _Side:
         self.start = np.cumsum(self.degree) - self.degree
         self.placed = np.zeros_like(self.degree)
 
-    def onward(self, last: Counts) -> tuple[Counts, Counts]:
+    def onward(self, last: Integers) -> tuple[Integers, Integers]:
         """Each way on from these edges but back: the place in `last`, and the next edge."""
         nodes = self.node[last]
         counts = self.placed[nodes]
@@ -62,11 +60,11 @@ def greedy_shifts(rows: Edges, columns: Edges, z: int, seed: int) -> Edges:
     return shifts
 
 
-def _best_shifts(checks: _Side, bits: _Side, shifts: Edges, edge: int, z: int) -> Counts:
+def _best_shifts(checks: _Side, bits: _Side, shifts: Edges, edge: int, z: int) -> Integers:
     """Follows ever longer walks from the edge's bit. One that meets its check closes a cycle."""
     best, effort = np.arange(z), min(_WALKS // len(shifts), _MOST_WALKS_AN_EDGE)
     last, sums = np.array([edge]), np.zeros(1, np.int64)
-    closing: list[Counts] = []  # for the lengths 2, 4, …: the shift that closes each walk
+    closing: list[Integers] = []  # for the lengths 2, 4, …: the shift that closes each walk
     for step in range(_LONGEST_CYCLE - 1):
         side = checks if step % 2 else bits
         effort -= int(side.placed[side.node[last]].sum()) + _WALKS_A_STEP

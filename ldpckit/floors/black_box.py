@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from ldpckit import progress
 from ldpckit.code.code import Code
 from ldpckit.decoding.columns import ColumnMap
+from ldpckit.decoding.config import DecoderConfig
 from ldpckit.decoding.decoder import Decoder, decoder_from
-from ldpckit.decoding.recipe import Recipe
 from ldpckit.floors.noise import Noise, NoiseModel, Rng
 from ldpckit.simulation.failures import with_every_column_sent
 from ldpckit.trapping.sets import Columns
@@ -24,12 +24,12 @@ class BlackBox:
     Each try takes another codeword, so that a decoder that favours zeros gains nothing.
     """
 
-    def __init__(self, code: Code, recipe: Recipe, model: NoiseModel, rng: Rng) -> None:
+    def __init__(self, code: Code, config: DecoderConfig, model: NoiseModel, rng: Rng) -> None:
         self.code, self.model, self.rng = code, model, rng
         self.batch = min(max(_BITS_A_CALL // code.n, _FEWEST_A_CALL), _MOST_A_CALL)
         self.frames = 0  # decoded so far
-        self._recipe = recipe
-        self._decoder = decoder_from(code, recipe)
+        self._config = config
+        self._decoder = decoder_from(code, config)
         self._messages = rng.integers(0, 2, (2 * self.batch, code.k), np.uint8)
         self._signs = 1 - 2 * code.encode(self._messages).astype(np.float32)
 
@@ -67,4 +67,4 @@ class BlackBox:
         code, columns = self.code, np.arange(self.code.H.shape[1])
         if np.array_equal(code.sent, columns):
             return self._decoder
-        return decoder_from(with_every_column_sent(code), self._recipe)
+        return decoder_from(with_every_column_sent(code), self._config)

@@ -11,7 +11,7 @@ from typing import Any
 from ldpckit import progress
 from ldpckit.code.code import Code
 from ldpckit.code.concatenated import require_code
-from ldpckit.decoding.decoder import recipe_for
+from ldpckit.decoding.decoder import config_for
 from ldpckit.errors import LdpcError, real_number, whole_number
 from ldpckit.floors.estimate import BOUNDED, ESTIMATED, Estimate, combine
 from ldpckit.floors.file import FloorFile, Repeats, continuing
@@ -87,7 +87,7 @@ class FloorRun:
         named, wanted = named_algos(algos), channel_list(channels)
         self._threads = options.get("threads")
         options = {**options, "threads": 1, "soft_output": False}
-        recipes = [recipe_for(code, algo, options) for _, algo in named]
+        configs = [config_for(code, algo, options) for _, algo in named]
         if code.k == 0:
             raise LdpcError("this code has k = 0: its only codeword is all zeros.")
         places = [(type(channel) is BSC, _level(channel, code.rate)) for channel in wanted]
@@ -95,12 +95,12 @@ class FloorRun:
             is_bsc: tuple(sorted({level for kind, level in places if kind == is_bsc}))
             for is_bsc, _ in places
         }
-        known = {recipe: DecoderIdentity(recipe) for recipe in recipes}
-        recipes, numbers = distinct(recipes, lambda recipe: known[recipe].key)
-        curves = [Curve(recipe, *kind) for recipe in recipes for kind in kinds.items()]
+        known = {config: DecoderIdentity(config) for config in configs}
+        configs, numbers = distinct(configs, lambda config: known[config].key)
+        curves = [Curve(config, *kind) for config in configs for kind in kinds.items()]
         self._job = Job(code, curves, sizes, seed)
         self._done: list[Repeats] = [{} for _ in curves]
-        self._setups = [known[it.recipe].setup(code, wanted[0], seed, code_name) for it in curves]
+        self._setups = [known[it.config].setup(code, wanted[0], seed, code_name) for it in curves]
         self._keys = [
             digest("f", [setup.digest, it.is_bsc, [f"{x:.12g}" for x in it.levels], *method])
             for method in [(METHOD_VERSION, *sizes)]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpckit.code.code import Code
-from ldpckit.decoding.recipe import Recipe
+from ldpckit.decoding.config import DecoderConfig
 from ldpckit.floors.black_box import BlackBox
 from ldpckit.floors.noise import FlipNoise, GaussianNoise
 from ldpckit.floors.repeat import Reading, repeat
@@ -25,7 +25,7 @@ _MOST_BITS = 2**22  # Of a population. A worker holds some twenty times as many 
 class Curve(NamedTuple):
     """One decoder at ascending levels of one kind of channel."""
 
-    recipe: Recipe
+    config: DecoderConfig
     is_bsc: bool
     levels: tuple[float, ...]
 
@@ -38,7 +38,7 @@ class Task(NamedTuple):
     survey: Survey | None = None
 
 
-class Outcome(NamedTuple):
+class TaskResult(NamedTuple):
     """A finished task has a survey, or else a reading for each level."""
 
     curve: int
@@ -58,8 +58,8 @@ class Job(NamedTuple):
     def worker(self) -> "Job":
         return self
 
-    def run(self, task: Task) -> Outcome:
-        recipe, is_bsc, levels = self.curves[task.curve]
+    def run(self, task: Task) -> TaskResult:
+        config, is_bsc, levels = self.curves[task.curve]
         # A repeat's random numbers depend on nothing but its number and the seed.
         name = "repeat", task.number
         if task.survey is None:
@@ -67,10 +67,12 @@ class Job(NamedTuple):
         entropy = hashlib.sha256(f"{self.seed}|{name[0]}|{name[1]}".encode()).digest()
         rng = np.random.Generator(np.random.PCG64(int.from_bytes(entropy[:16], "little")))
         model = FlipNoise(self.code.n) if is_bsc else GaussianNoise(self.code.n)
-        box = BlackBox(self.code, recipe, model, rng)
+        box = BlackBox(self.code, config, model, rng)
         if task.survey is None:
-            return Outcome(task.curve, task.number, survey(box, levels, self.sizes), [])
-        return Outcome(task.curve, task.number, None, repeat(box, task.survey, levels, self.sizes))
+            return TaskResult(task.curve, task.number, survey(box, levels, self.sizes), [])
+        return TaskResult(
+            task.curve, task.number, None, repeat(box, task.survey, levels, self.sizes)
+        )
 
 
 def work_for(effort: float, n: int) -> tuple[Sizes, int]:

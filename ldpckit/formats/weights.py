@@ -19,7 +19,7 @@ WeightArray = NDArray[np.float64]
 _Weights = TypeVar("_Weights")
 
 
-class Tables(NamedTuple):
+class ReweightingArrays(NamedTuple):
     """What version 2 holds. Version 1 holds one row of weights."""
 
     weights: WeightArray
@@ -35,12 +35,12 @@ class StoredWeights(NamedTuple, Generic[_Weights]):
     fitted_to: dict[str, Any]
 
 
-def dump_weights(stored: StoredWeights[WeightArray | Tables]) -> bytes:
+def dump_weights(stored: StoredWeights[WeightArray | ReweightingArrays]) -> bytes:
     weights = stored.weights
-    tables = weights._asdict() if isinstance(weights, Tables) else {"weights": weights}
+    tables = weights._asdict() if isinstance(weights, ReweightingArrays) else {"weights": weights}
     content = {
         "format": FORMAT,
-        "version": 2 if isinstance(weights, Tables) else 1,
+        "version": 2 if isinstance(weights, ReweightingArrays) else 1,
         "fingerprint": stored.fingerprint,
         "fitted_to": stored.fitted_to,
         **{name: table.tolist() for name, table in tables.items()},
@@ -53,7 +53,7 @@ def dump_weights(stored: StoredWeights[WeightArray | Tables]) -> bytes:
     return data
 
 
-def parse_weights(data: bytes) -> StoredWeights[WeightArray | Tables]:
+def parse_weights(data: bytes) -> StoredWeights[WeightArray | ReweightingArrays]:
     _check_size(data)
     not_ours = "this is no weights file from `ldpckit tune` or `write_weights`"
     try:
@@ -63,7 +63,7 @@ def parse_weights(data: bytes) -> StoredWeights[WeightArray | Tables]:
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise LdpcError(f'{not_ours}: it lacks "format": "{FORMAT}".')
     version, fingerprint, note = map(content.get, ("version", "fingerprint", "fitted_to"))
-    weights: WeightArray | Tables
+    weights: WeightArray | ReweightingArrays
     if version == 1:
         if not _is_row(content.get("weights")):
             raise LdpcError('"weights" must be a list of numbers.')
@@ -71,7 +71,9 @@ def parse_weights(data: bytes) -> StoredWeights[WeightArray | Tables]:
             raise LdpcError('"scales" and "damping" need "version": 2.')
         weights = _table("weights", content["weights"])
     elif version == 2:
-        weights = Tables(*(_table(name, content.get(name)) for name in Tables._fields))
+        weights = ReweightingArrays(
+            *(_table(name, content.get(name)) for name in ReweightingArrays._fields)
+        )
     elif _is_number(version) and version > 2:
         raise LdpcError(
             f"this ldpckit reads weights files of versions 1 and 2, and this one has "

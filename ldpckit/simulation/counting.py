@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from ldpckit.code.code import Code
 from ldpckit.code.concatenated import AnyCode
 from ldpckit.decoding.result import DecodeResult
-from ldpckit.simulation.frames import Frames
+from ldpckit.simulation.frames import SimulatedFrames
 from ldpckit.simulation.results.point import Counts
 
 
@@ -17,7 +17,7 @@ class ErrorCounter:
         self._code = code
         self._message_places = _message_places(code) if isinstance(code, Code) else None
 
-    def count(self, frames: Frames, result: DecodeResult) -> NDArray[np.int64]:
+    def count(self, frames: SimulatedFrames, result: DecodeResult) -> NDArray[np.int64]:
         """One row of `Counts` for each frame."""
         if self._message_places is None:
             wrong, bit_errors = count_errors(result.message, frames.messages)

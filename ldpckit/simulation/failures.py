@@ -11,15 +11,15 @@ from numpy.typing import NDArray
 from ldpckit.code.code import Code
 from ldpckit.code.subcode import Subcode
 from ldpckit.decoding.columns import ColumnMap
+from ldpckit.decoding.config import DecoderConfig
 from ldpckit.decoding.decoder import decoder_from
-from ldpckit.decoding.recipe import Recipe
 from ldpckit.errors import LdpcError
 from ldpckit.formats.arrays import npz
 from ldpckit.formats.atomic import check_writable, replacing
 from ldpckit.formats.binary import reading
 from ldpckit.formats.text.printable import printable
 from ldpckit.link.channel_names import channel_name
-from ldpckit.simulation.frames import Frames, block_size, make_blocks
+from ldpckit.simulation.frames import SimulatedFrames, block_size, make_blocks
 from ldpckit.simulation.results.csv_format import Key, digest, key_of
 from ldpckit.simulation.results.file import checked_path
 from ldpckit.simulation.results.point import Point
@@ -34,7 +34,7 @@ class Failures(NamedTuple):
 
     point: Point
     numbers: list[int]
-    frames: Frames
+    frames: SimulatedFrames
     wrong_columns: list[NDArray[np.intp]]  # of H, for each frame
     unmet_checks: NDArray[np.int64]  # b
 
@@ -45,7 +45,7 @@ class Failures(NamedTuple):
 
 
 def examine(
-    code: Code, recipe: Recipe, point: Point, seed: str, numbers: Sequence[int]
+    code: Code, config: DecoderConfig, point: Point, seed: str, numbers: Sequence[int]
 ) -> Failures:
     """Make and decode again the frames of `point` that have these numbers, in ascending order."""
     numbers, size = list(numbers[: max(1, _MOST_BITS_A_POINT // code.n)]), block_size(code.n)
@@ -53,9 +53,9 @@ def examine(
     for block, members in groupby(numbers, lambda number: number // size):
         rows = [number % size for number in members]
         parts.append([it[rows] for it in make_blocks(code, point.channel, seed, [block])])
-    frames = Frames(*map(np.concatenate, zip(*parts, strict=True)))
+    frames = SimulatedFrames(*map(np.concatenate, zip(*parts, strict=True)))
     whole = with_every_column_sent(code)
-    bits = decoder_from(whole, recipe).decode(ColumnMap(code).to_columns(frames.llr)).bits
+    bits = decoder_from(whole, config).decode(ColumnMap(code).to_columns(frames.llr)).bits
     wrong = [np.flatnonzero(row) for row in bits != whole.encode(frames.messages)]
     return Failures(point, numbers, frames, wrong, whole.syndrome(bits).sum(axis=1, dtype=np.int64))
 

@@ -18,16 +18,18 @@ _BLOCK_BITS = 2**18
 _FEWEST_FRAMES, _MOST_FRAMES = 8, 1024
 
 
-class Frames(NamedTuple):
+class SimulatedFrames(NamedTuple):
     """Frames in rows, at each stage of their way to the decoder."""
 
     messages: NDArray[np.uint8]
     sent: NDArray[np.uint8]
     llr: NDArray[np.float32]
 
-    def rows(self, start: int, stop: int) -> "Frames":
+    def rows(self, start: int, stop: int) -> "SimulatedFrames":
         """A view of some of the frames."""
-        return Frames(self.messages[start:stop], self.sent[start:stop], self.llr[start:stop])
+        return SimulatedFrames(
+            self.messages[start:stop], self.sent[start:stop], self.llr[start:stop]
+        )
 
 
 def block_size(n: int) -> int:
@@ -51,7 +53,7 @@ def make_blocks(
     seed: str,
     numbers: Sequence[int],
     room: NDArray[np.float32] | None = None,
-) -> Frames:
+) -> SimulatedFrames:
     """These blocks of the frames that `channel` carries under its `channel_seed`, in order.
 
     The LLRs go to the first rows of `room`, if it is given.
@@ -71,7 +73,7 @@ def make_blocks(
         transmit_into(llr[rows], channel, sent[rows], rate, np.random.Generator(stream))
     # Each decoder is owed the same frames.
     llr.flags.writeable = False
-    return Frames(messages, sent, llr)
+    return SimulatedFrames(messages, sent, llr)
 
 
 def _stream(seed: str, number: int) -> np.random.PCG64:

@@ -26,8 +26,8 @@ import scipy.sparse as sp
 
 from ldpckit.code.concatenated import AnyCode
 from ldpckit.decoding.algorithm import Algorithm
-from ldpckit.decoding.recipe import RUNNING_OPTIONS, Recipe
-from ldpckit.decoding.reweighting import essence, is_one_row_of_weights
+from ldpckit.decoding.config import RUNNING_OPTIONS, DecoderConfig
+from ldpckit.decoding.reweighting import is_one_row_of_weights, minimal_tables
 from ldpckit.errors import LdpcError
 from ldpckit.kernels.settings import Settings
 from ldpckit.link.channel_names import channel_name, level_of, name_is_faithful
@@ -63,13 +63,13 @@ Piece = tuple[str, bool]
 class DecoderIdentity:
     """All that decides a decoder's results. Two with one `key` give the same counts."""
 
-    def __init__(self, recipe: Recipe) -> None:
-        self._recipe, self._values = recipe, _values_of(recipe, as_released=False)
+    def __init__(self, config: DecoderConfig) -> None:
+        self._config, self._values = config, _values_of(config, as_released=False)
         self.key = digest("", self._values)
         # A rule's own options count only through its weights, but they tell a reader more.
         shown = dict(self._values)
-        shown |= shown.pop("options", recipe.own_options)
-        if recipe.has_given_weights:
+        shown |= shown.pop("options", config.own_options)
+        if config.has_given_weights:
             shown["own_weights"] = True
         self._settings = " ".join(setting_text(name, value) for name, value in shown.items())
 
@@ -89,16 +89,16 @@ class DecoderIdentity:
 
     @cached_property
     def _released_values(self) -> dict[str, Any]:
-        return _values_of(self._recipe, as_released=True)
+        return _values_of(self._config, as_released=True)
 
 
-def _values_of(recipe: Recipe, as_released: bool) -> dict[str, Any]:
-    if recipe.factory is not None:
-        source, options = _source_and_options(recipe.factory, recipe.own_options, as_released)
-        return {"name": recipe.name, "options": options, "source": source}
+def _values_of(config: DecoderConfig, as_released: bool) -> dict[str, Any]:
+    if config.factory is not None:
+        source, options = _source_and_options(config.factory, config.own_options, as_released)
+        return {"name": config.name, "options": options, "source": source}
     defaults = {field.name: field.default for field in fields(Settings)}
-    options = _without_defaults(recipe.options, defaults, _NAMED_FOR_RULES)
-    return {"name": recipe.name, **options, "weights": _hash_of_weights(recipe)}
+    options = _without_defaults(config.options, defaults, _NAMED_FOR_RULES)
+    return {"name": config.name, **options, "weights": _hash_of_weights(config)}
 
 
 def _digest(code: AnyCode, decoder: dict[str, Any], seed: int, numpy: object) -> str:
@@ -152,10 +152,10 @@ def _without_defaults(
     return {k: it for k, it in options.items() if k not in silent or it != plain_value(defaults[k])}
 
 
-def _hash_of_weights(recipe: Recipe) -> str:
-    if all(map(is_one_row_of_weights, recipe.tables)):
-        return _hash_of_entries(recipe.weights)
-    tables = [table for reweighting in recipe.tables for table in essence(reweighting)]
+def _hash_of_weights(config: DecoderConfig) -> str:
+    if all(map(is_one_row_of_weights, config.tables)):
+        return _hash_of_entries(config.weights)
+    tables = [table for reweighting in config.tables for table in minimal_tables(reweighting)]
     return _sha256(b"".join(str(it.shape).encode() + it.astype("<f8").tobytes() for it in tables))
 
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ldpckit.simulation.results.point import Counts
-from ldpckit.simulation.workers.worker import MOST_KEPT, Outcome, Tally, Task
+from ldpckit.simulation.workers.worker import MOST_KEPT, Tally, Task, TaskResult
 
 _GROWTH = 8  # The most by which a task outgrows the one whose time it was judged by.
 
@@ -96,7 +96,7 @@ class Planner:
                 return task
         return None
 
-    def take(self, outcome: Outcome) -> None:
+    def take(self, outcome: TaskResult) -> None:
         """Add a finished task's counts, and learn from its time."""
         channel, start, stops = outcome.task
         overhead = outcome.seconds - sum(tally.seconds for tally in outcome.tallies.values())

@@ -12,8 +12,8 @@ from typing import Any, cast
 from ldpckit import progress
 from ldpckit.code.code import Code
 from ldpckit.code.concatenated import AnyCode, require_code
-from ldpckit.decoding.decoder import recipe_for
-from ldpckit.decoding.recipe import Recipe
+from ldpckit.decoding.config import DecoderConfig
+from ldpckit.decoding.decoder import config_for
 from ldpckit.errors import LdpcError, whole_number
 from ldpckit.link.channels import AWGN, Rayleigh
 from ldpckit.link.modulation import warn_if_mismatched
@@ -103,29 +103,29 @@ class Simulation:
         # Workers share out the frames, so a decoder's own threads would only get in their way.
         self._threads = options.get("threads")
         options = {**options, "threads": 1, "soft_output": False}
-        recipes = [recipe_for(code, algo, options) for _, algo in named]
+        configs = [config_for(code, algo, options) for _, algo in named]
         if code.k == 0:
             raise LdpcError("this code has k = 0: its only codeword is all zeros.")
         for modulation in {it.modulation for it in wanted if isinstance(it, AWGN | Rayleigh)}:
             warn_if_mismatched(code, modulation)
 
         # A point that is asked for twice, under any spelling, is simulated once.
-        known = {recipe: DecoderIdentity(recipe) for recipe in recipes}
-        recipes, recipe_places = distinct(recipes, lambda recipe: known[recipe].key)
+        known = {config: DecoderIdentity(config) for config in configs}
+        configs, config_places = distinct(configs, lambda config: known[config].key)
         channels, channel_places = distinct_channels(wanted)
-        self._job = Job(code, recipes, channels, [channel_seed(seed, c) for c in channels])
-        self._identities = [known[recipe] for recipe in recipes]
+        self._job = Job(code, configs, channels, [channel_seed(seed, c) for c in channels])
+        self._identities = [known[config] for config in configs]
         self._setups = [
             [identity.setup(code, channel, seed, code_name) for identity in self._identities]
             for channel in channels
         ]
         self._tracks = [
-            [RunningPoint(_fewest_frames(code, recipe)) for recipe in recipes] for _ in channels
+            [RunningPoint(_fewest_frames(code, config)) for config in configs] for _ in channels
         ]
         self.failures: list[Failures] = []  # Those kept by the last run.
         self._asked = [
             (name, channel, row, column)
-            for (name, _), column in zip(named, recipe_places, strict=True)
+            for (name, _), column in zip(named, config_places, strict=True)
             for channel, row in zip(wanted, channel_places, strict=True)
         ]
 
@@ -223,15 +223,15 @@ class Simulation:
         if ended_by in (None, KeyboardInterrupt):
             job, code = self._job, cast(Code, self._job.code)
             self.failures = [
-                examine(code, job.recipes[column], point, job.seeds[row], numbers)
+                examine(code, job.configs[column], point, job.seeds[row], numbers)
                 for (row, column), point in self._distinct_points().items()
                 if (numbers := self._tracks[row][column].wrong_frames)
             ]
             file.save(self.failures, code.n)
 
 
-def _fewest_frames(code: AnyCode, recipe: Recipe) -> int:
+def _fewest_frames(code: AnyCode, config: DecoderConfig) -> int:
     # A plugin's own decoder may take seconds for one frame.
-    if recipe.weights is None:
+    if config.weights is None:
         return 1
     return _KERNEL_LANES if isinstance(code, Code) else -(-_KERNEL_LANES // len(code.blocks))

@@ -13,9 +13,9 @@ from ldpckit import progress
 from ldpckit.code.code import Code
 from ldpckit.decoding.decoder import Decoder
 from ldpckit.simulation.counting import count_errors
-from ldpckit.simulation.frames import Frames, channel_seed, make_blocks
+from ldpckit.simulation.frames import SimulatedFrames, channel_seed, make_blocks
 
-Errors = NDArray[np.int64]
+WrongBits = NDArray[np.int64]
 
 _BLOCKS_A_BATCH = 16
 _Z_95 = 1.96
@@ -35,14 +35,14 @@ class Ratio(NamedTuple):
     high: float
 
 
-def batches(code: Code, channel: Any, seed: int, purpose: Purpose) -> Iterator[Frames]:
+def batches(code: Code, channel: Any, seed: int, purpose: Purpose) -> Iterator[SimulatedFrames]:
     """Frames without end. A simulation numbers its blocks up from 0, so these go down."""
     key, numbers = channel_seed(seed, channel), count(-purpose, -len(Purpose))
     while True:
         yield make_blocks(code, channel, key, list(islice(numbers, _BLOCKS_A_BATCH)))
 
 
-def wrong_bits(decoder: Decoder, frames: Frames) -> Errors:
+def wrong_bits(decoder: Decoder, frames: SimulatedFrames) -> WrongBits:
     """The number of wrong code bits in each frame."""
     wrong, bit_errors = count_errors(decoder.decode(frames.llr).bits, frames.sent)
     errors = np.zeros(len(frames.sent), np.int64)
@@ -51,10 +51,13 @@ def wrong_bits(decoder: Decoder, frames: Frames) -> Errors:
 
 
 def compare(
-    decoders: Sequence[Decoder], frames: Iterator[Frames], min_errors: int, most_bits: float
-) -> list[Errors]:
+    decoders: Sequence[Decoder],
+    frames: Iterator[SimulatedFrames],
+    min_errors: int,
+    most_bits: float,
+) -> list[WrongBits]:
     """Each decoder's `wrong_bits`, until all have `min_errors` wrong frames or the bits run out."""
-    parts: list[Errors] = []
+    parts: list[WrongBits] = []
     bits, failures = 0, np.zeros(len(decoders), np.int64)
     while bits < most_bits and failures.min() < min_errors:
         batch = next(frames)

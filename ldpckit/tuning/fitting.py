@@ -10,15 +10,15 @@ from numpy.typing import NDArray
 from ldpckit import progress
 from ldpckit.code.code import Code
 from ldpckit.code.concatenated import require_code
-from ldpckit.decoding.decoder import Decoder, recipe_for
+from ldpckit.decoding.decoder import Decoder, config_for
 from ldpckit.decoding.reweighting import Reweighting
 from ldpckit.errors import LdpcError, true_or_false, unknown, whole_number
 from ldpckit.link.channels import AWGN, Rayleigh
 from ldpckit.link.modulation import warn_if_mismatched
-from ldpckit.simulation.frames import Frames
+from ldpckit.simulation.frames import SimulatedFrames
 from ldpckit.tuning.comparison import (
-    Errors,
     Purpose,
+    WrongBits,
     batches,
     compare,
     paired_ratio,
@@ -27,7 +27,7 @@ from ldpckit.tuning.comparison import (
 from ldpckit.tuning.searches import Floats, best_point, best_tables, features_of, weights_at
 
 # What each objective makes of the wrong bits of each frame.
-OBJECTIVES: dict[str, Callable[[Errors], NDArray[Any]]] = {
+OBJECTIVES: dict[str, Callable[[WrongBits], NDArray[Any]]] = {
     "ber": lambda wrong: wrong,
     "fer": lambda wrong: wrong > 0,
 }
@@ -86,7 +86,7 @@ def tune(
     seed, counted = whole_number("seed", seed, 0), OBJECTIVES[objective]
     options |= {"soft_output": False}
     plain = Decoder(code, **options)
-    settings = recipe_for(code, "bp", options).options
+    settings = config_for(code, "bp", options).options
     if true_or_false("by_iteration", by_iteration):
         if options.get("damping") is not None:
             raise LdpcError("by iteration, tune finds the damping itself: leave out that option.")
@@ -126,7 +126,7 @@ def tune(
     return tables if beats(tables, weights) else Reweighting(weights)
 
 
-def _frames_to_fit(plain: Decoder, channel: Any, seed: int) -> tuple[list[Frames], int]:
+def _frames_to_fit(plain: Decoder, channel: Any, seed: int) -> tuple[list[SimulatedFrames], int]:
     frames, failures, bits = [], 0, 0
     for batch in batches(plain.code, channel, seed, Purpose.FITTING):
         frames.append(batch)

@@ -15,13 +15,13 @@ Floats = NDArray[np.float64]
 CountErrors = Callable[[Floats | Reweighting], int]
 
 _UNIFORM_WEIGHTS = (1.0, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)
-_TRIALS_A_PARAMETER = 12
+_EVALUATIONS_A_PARAMETER = 12
 # A few thousand wrong frames can't settle more values than these, and few frames go further.
 _MOST_KNOTS, _MOST_ROWS = 5, 20
 _DAMPING_STEP, _MOST_DAMPING = 0.2, 0.9
 
 
-class _Trials:
+class _Evaluations:
     """The errors at each point that a search has tried."""
 
     def __init__(self, task: str, budget: int, errors_at: Callable[[Floats], int]) -> None:
@@ -56,8 +56,8 @@ def best_point(errors: CountErrors, features: Floats) -> Floats:
     """The best point for `weights_at`."""
     from scipy.optimize import minimize
 
-    budget = _TRIALS_A_PARAMETER * len(features)
-    trials = _Trials(
+    budget = _EVALUATIONS_A_PARAMETER * len(features)
+    tried = _Evaluations(
         "Fitting weights",
         len(_UNIFORM_WEIGHTS) + budget,
         lambda point: errors(weights_at(point, features)),
@@ -67,13 +67,13 @@ def best_point(errors: CountErrors, features: Floats) -> Floats:
     start = axes[0] * 0
     for weight in _UNIFORM_WEIGHTS:
         point = axes[0] * np.log(weight)
-        start = min(start, point, key=trials.score)
-        if trials.score(point) > 2 * trials.score(start):
+        start = min(start, point, key=tried.score)
+        if tried.score(point) > 2 * tried.score(start):
             break
     simplex = np.vstack([start, start - _reach(start) * axes])
     options: Any = {"initial_simplex": simplex, "maxfev": budget}
-    minimize(trials.score, start, method="Nelder-Mead", options=options)
-    return trials.best()
+    minimize(tried.score, start, method="Nelder-Mead", options=options)
+    return tried.best()
 
 
 def best_tables(errors: CountErrors, features: Floats, start: Floats, max_iter: int) -> Reweighting:
@@ -91,11 +91,11 @@ def best_tables(errors: CountErrors, features: Floats, start: Floats, max_iter: 
         return Reweighting(weights, damping=damping.round(4))
 
     origin = np.zeros(2 * len(knots) + len(features) - 1)
-    budget = _TRIALS_A_PARAMETER * len(origin)
-    trials = _Trials("Fitting by iteration", budget, lambda steps: errors(tables_at(steps)))
+    budget = _EVALUATIONS_A_PARAMETER * len(origin)
+    tried = _Evaluations("Fitting by iteration", budget, lambda steps: errors(tables_at(steps)))
     # In a dozen dimensions Powell's linear models get further than a simplex in as many trials.
-    minimize(trials.score, origin, method="COBYLA", options={"maxiter": budget})
-    return tables_at(trials.best())
+    minimize(tried.score, origin, method="COBYLA", options={"maxiter": budget})
+    return tables_at(tried.best())
 
 
 def _reach(point: Floats) -> float:

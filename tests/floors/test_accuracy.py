@@ -9,7 +9,7 @@ from scipy.stats import norm
 
 import ldpckit
 from ldpckit import AWGN, BSC, Code, DecodeResult, error_floor
-from ldpckit.decoding.decoder import recipe_for
+from ldpckit.decoding.decoder import config_for
 from ldpckit.floors.black_box import BlackBox
 from ldpckit.floors.noise import GaussianNoise
 from ldpckit.floors.splitting import Splitting, count
@@ -78,7 +78,7 @@ def test_an_iterative_decoder_meets_its_counted_rate(name):
 
 def test_a_step_of_splitting_recovers_the_failures_that_the_old_level_lacked():
     code, rng = load("tanner"), np.random.default_rng(0)
-    box = BlackBox(code, recipe_for(code, INT8, {"threads": 1}), GaussianNoise(code.n), rng)
+    box = BlackBox(code, config_for(code, INT8, {"threads": 1}), GaussianNoise(code.n), rng)
     # Downward, where most failures are new ones.
     old, new = (count(box, level, 100_000, 4000).population for level in (1.25, 1.2))
     splitting = Splitting(box, 4000)

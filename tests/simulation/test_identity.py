@@ -14,8 +14,8 @@ import pytest
 import scipy.sparse as sp
 
 import ldpckit
+from ldpckit.decoding.config import resolve
 from ldpckit.decoding.plugins import registry
-from ldpckit.decoding.recipe import resolve
 from ldpckit.kernels.settings import Settings
 from ldpckit.simulation.identity import DecoderIdentity, plain_value
 
@@ -183,8 +183,8 @@ def test_a_declared_revision_stands_for_the_source_and_the_defaults(register):
 def test_a_new_setting_of_the_rules_counts_only_if_it_is_used(monkeypatch):
     later = make_dataclass("Later", [("new", int, 3)], bases=(Settings,), frozen=True)
     monkeypatch.setattr("ldpckit.simulation.identity.Settings", later)
-    recipe = resolve(ldpckit.load_code("bch:15:7"), "bp", {})
-    keys = [DecoderIdentity(replace(recipe, options=recipe.options | {"new": n})) for n in (3, 4)]
+    config = resolve(ldpckit.load_code("bch:15:7"), "bp", {})
+    keys = [DecoderIdentity(replace(config, options=config.options | {"new": n})) for n in (3, 4)]
     assert key_of("bp") == keys[0].key != keys[1].key
 
 

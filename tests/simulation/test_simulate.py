@@ -14,7 +14,7 @@ from ldpckit import AWGN, BEC, BSC, Code, LdpcError, Rayleigh, simulate
 from ldpckit.simulation.frames import block_size, channel_seed, make_blocks
 from ldpckit.simulation.planner import Goal, Planner, RunningPoint
 from ldpckit.simulation.results.point import Counts, counts_of
-from ldpckit.simulation.workers.worker import Outcome, Tally
+from ldpckit.simulation.workers.worker import Tally, TaskResult
 
 HAMMING = [[1, 1, 0, 1, 1, 0, 0], [1, 0, 1, 1, 0, 1, 0], [0, 1, 1, 1, 0, 0, 1]]
 
@@ -153,7 +153,7 @@ def test_neither_timing_nor_order_moves_the_end_of_a_point(random, min_errors, m
                 [b - a, wrong[decoder, a:b].sum(), *[0] * 5] for a, b in itertools.pairwise(cuts)
             ]
             tallies[decoder] = Tally(np.array(rows), random.choice([0.001, 0.3, 5.0]), [])
-        planner.take(Outcome(task, tallies, 15.0))
+        planner.take(TaskResult(task, tallies, 15.0))
     for track, flags in zip(tracks, wrong, strict=True):
         ends = (end for end in range(block, max_frames, block) if flags[:end].sum() >= min_errors)
         end = next(ends, max_frames)

@@ -7,16 +7,16 @@ from ldpckit.cli.output.summary import code_facts, code_rows, cycle_rows, print_
 from ldpckit.cycles.counting import CycleCounts
 from ldpckit.decoding.decoder import Decoder
 from ldpckit.link.channels import AWGN, BSC
-from ldpckit.simulation.trial import Errors, Trial
+from ldpckit.simulation.demonstration import Demonstration, ErrorCounts
 
 
-def show_trial(
+def show_demonstration(
     code: str,
     algo: str,
     decoder: Decoder,
     cycles: CycleCounts | None,
     channel: AWGN | BSC,
-    trial: Trial,
+    outcome: Demonstration,
     json: bool,
 ) -> None:
     """Print the code, its cycles, the weights, and the errors before and after decoding."""
@@ -29,7 +29,7 @@ def show_trial(
                 "algo": algo,
                 "weights": decoder.weights,
                 "channel": repr(channel),
-                **asdict(trial),
+                **asdict(outcome),
             }
         )
         return
@@ -40,7 +40,7 @@ def show_trial(
         noise = f"{channel.modulation.name.upper()} on AWGN at {ratio} = {level:g} dB"
     else:
         noise = f"binary symmetric, crossover {channel.p:g}"
-    ending = f"{trial.converged:,} of {trial.frames:,} frames"
+    ending = f"{outcome.converged:,} of {outcome.frames:,} frames"
     print_rows(
         out,
         [
@@ -50,16 +50,16 @@ def show_trial(
             ("Decoder", algo),
             *weight_rows(decoder.weights),
             ("Channel", noise),
-            ("Errors before", _describe(trial.before, trial)),
-            ("Errors after", _describe(trial.after, trial)),
-            ("Converged", f"{ending}, {trial.mean_iterations:.1f} iterations on average"),
+            ("Errors before", _describe(outcome.before, outcome)),
+            ("Errors after", _describe(outcome.after, outcome)),
+            ("Converged", f"{ending}, {outcome.mean_iterations:.1f} iterations on average"),
         ],
     )
     note("These frames were random. For your own, give a FILE, or - for standard input.", "dim")
 
 
-def _describe(errors: Errors, trial: Trial) -> str:
+def _describe(errors: ErrorCounts, outcome: Demonstration) -> str:
     return (
-        f"{errors.bit_errors:,} of {trial.bits:,} bits, "
-        f"in {errors.frame_errors:,} of {trial.frames:,} frames"
+        f"{errors.bit_errors:,} of {outcome.bits:,} bits, "
+        f"in {errors.frame_errors:,} of {outcome.frames:,} frames"
     )

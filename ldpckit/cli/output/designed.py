@@ -16,12 +16,12 @@ from ldpckit.errors import LdpcError
 from ldpckit.formats.atomic import check_writable
 from ldpckit.formats.matrices.files import format_to_write
 
-OutputFormatOption = Annotated[
+MatrixFormatOption = Annotated[
     str | None, typer.Option(help="The format of --output.", show_default="by its extension")
 ]
 
 
-def deliver(
+def design_and_save(
     design: Callable[[], Code],
     output: Path | None,
     format: str | None,

@@ -25,7 +25,7 @@ class Command(TyperCommand):
         formatter.buffer = [text.replace("\\[", "[") for text in formatter.buffer]
 
 
-class Program(TyperGroup):
+class CommandGroup(TyperGroup):
     """The program itself."""
 
     def format_help(self, ctx: Any, formatter: Any) -> None:

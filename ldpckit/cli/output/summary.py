@@ -12,7 +12,7 @@ from ldpckit.code.concatenated import AnyCode, ConcatenatedCode, layout_of, oute
 from ldpckit.cycles.counting import CycleCounts
 from ldpckit.errors import LdpcError
 
-Rows = list[tuple[str, str]]
+LabelledRows = list[tuple[str, str]]
 
 _MOST_VALUES_LISTED = 6
 
@@ -44,7 +44,7 @@ def code_facts(code: AnyCode) -> dict[str, Any]:
     }
 
 
-def code_rows(code: AnyCode) -> Rows:
+def code_rows(code: AnyCode) -> LabelledRows:
     """A code's size, rank, rate, lifting and degrees."""
     if isinstance(code, ConcatenatedCode):
         return _concatenated_rows(code)
@@ -73,7 +73,7 @@ def code_rows(code: AnyCode) -> Rows:
     ]
 
 
-def cycle_rows(counts: CycleCounts) -> Rows:
+def cycle_rows(counts: CycleCounts) -> LabelledRows:
     """The girth, and the cycles of each length counted."""
     if counts.girth is None:
         return [("Girth", "none: the graph has no cycles")]
@@ -91,12 +91,12 @@ def cycle_rows(counts: CycleCounts) -> Rows:
     return rows
 
 
-def weight_rows(weights: NDArray[Any] | None) -> Rows:
+def weight_rows(weights: NDArray[Any] | None) -> LabelledRows:
     """The checks' weights. A decoder that has none gets no row."""
     return [] if weights is None else [("Weights", _describe_values(weights, "check"))]
 
 
-def print_rows(console: Console, rows: Rows) -> None:
+def print_rows(console: Console, rows: LabelledRows) -> None:
     """Print rows as a table of two columns."""
     table = Table.grid(padding=(0, 2))
     table.add_column(style="bold", no_wrap=True)
@@ -121,7 +121,7 @@ def _concatenated_facts(code: ConcatenatedCode) -> dict[str, Any]:
     }
 
 
-def _concatenated_rows(code: ConcatenatedCode) -> Rows:
+def _concatenated_rows(code: ConcatenatedCode) -> LabelledRows:
     layout = layout_of(code)
     return [
         ("Size", f"n = {code.n:,}, k = {code.k:,}, rate {code.rate:.4g}"),

@@ -55,10 +55,10 @@ def open_workspace(file: IO[bytes], *, allow_complex: bool = False) -> Container
     file.seek(0)
     start = file.read(2 * HEADER_BYTES)
     if mat4.resembles(start):
-        return mat4.Workspace(file, allow_complex=allow_complex)
+        return mat4.Mat4File(file, allow_complex=allow_complex)
     if start[124:128] in _HDF5:
-        return mat73.Workspace(file, allow_complex=allow_complex)
-    return Workspace(file, allow_complex=allow_complex)
+        return mat73.Mat73File(file, allow_complex=allow_complex)
+    return Mat5File(file, allow_complex=allow_complex)
 
 
 def _damaged(how: str) -> LdpcError:
@@ -94,7 +94,7 @@ class _Variable(NamedTuple):
     rest: _Element
 
 
-class Workspace(MatlabContainer):
+class Mat5File(MatlabContainer):
     """The arrays of a .mat file of level 5."""
 
     def __init__(self, file: IO[bytes], *, allow_complex: bool = False) -> None:

@@ -53,7 +53,7 @@ def resembles(start: bytes) -> bool:
     return _variable(start[: _FIXED_BYTES + _LONGEST_NAME], 0) is not None
 
 
-class Workspace(MatlabContainer):
+class Mat4File(MatlabContainer):
     """The arrays of a .mat file of version 4."""
 
     def __init__(self, file: IO[bytes], *, allow_complex: bool = False) -> None:

@@ -24,7 +24,7 @@ def _guarded() -> AbstractContextManager[None]:
     return damage_reported("MATLAB v7.3 file")
 
 
-class Workspace(MatlabContainer):
+class Mat73File(MatlabContainer):
     """The arrays of a .mat file of version 7.3. HDF5 has their axes in reverse order."""
 
     def __init__(self, file: IO[bytes], *, allow_complex: bool = False) -> None:

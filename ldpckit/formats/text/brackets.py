@@ -60,7 +60,7 @@ _ABRIDGED = (
 _NUMPY_WIDTHS = range(70, 76)
 
 
-class Rows(NamedTuple):
+class BracketedRows(NamedTuple):
     """A matrix with a line for each row."""
 
     text: str
@@ -80,7 +80,7 @@ class _Literal:
     fault: tuple[int, str] | None = None
 
 
-def rows_in_brackets(original: str, variable: str | None) -> Rows | None:
+def rows_in_brackets(original: str, variable: str | None) -> BracketedRows | None:
     """The matrix that brackets hold. None if there are none, or they only adorn plain lines."""
     if not any(bracket in original for bracket in "[{("):
         return None
@@ -372,11 +372,11 @@ def _check_flat(text: str, literal: _Literal, rows: list[tuple[int, str]], outsi
             )
 
 
-def _numbered(text: str, rows: list[tuple[int, str]]) -> Rows:
+def _numbered(text: str, rows: list[tuple[int, str]]) -> BracketedRows:
     numbers, line, position = [], 0, 0
     for start, _ in rows:
         line += text.count("\n", position, start)
         position = start
         numbers.append(line)
     # A bar only marks where the parity bits start.
-    return Rows("\n".join(row for _, row in rows).replace("|", " "), numbers)
+    return BracketedRows("\n".join(row for _, row in rows).replace("|", " "), numbers)

@@ -8,7 +8,7 @@ import numpy as np
 
 from ldpckit.errors import LdpcError
 from ldpckit.formats.stored import NAME_OF_H
-from ldpckit.formats.text.brackets import Rows, rows_in_brackets
+from ldpckit.formats.text.brackets import BracketedRows, rows_in_brackets
 from ldpckit.formats.text.displays import as_plain_rows
 from ldpckit.formats.text.lines import Lines
 from ldpckit.formats.text.numbers import Tokeniser, with_plain_line_ends
@@ -37,7 +37,7 @@ class TextTable:
     """The last title line. None where brackets or an array give the rows, so none is a header."""
     is_delimited: bool = False
     """Whether commas, semicolons or tabs part the values, as when a spreadsheet wrote them."""
-    source: str | Rows | None = None
+    source: str | BracketedRows | None = None
 
     def with_runs(self) -> Self:
         """The same, but that a row written as one run of bits is that many values."""
@@ -99,7 +99,7 @@ def read_table(text: str, variable: str | None) -> TextTable:
     return TextTable(lines, header, re.search(r'\d"?[,;\t]"?\d', first) is not None, text)
 
 
-def _tokenise(source: str | Rows, shortest_run: int | None = None) -> tuple[Lines, str]:
+def _tokenise(source: str | BracketedRows, shortest_run: int | None = None) -> tuple[Lines, str]:
     text, numbers = (source, None) if isinstance(source, str) else source
     tokeniser = Tokeniser(circulants=True, shortest_run=shortest_run, line_numbers=numbers)
     return tokeniser.read(text), tokeniser.last_title

@@ -64,7 +64,7 @@ def digest(letter: str, content: object) -> str:
 
 
 @dataclass
-class Sheet:
+class ResultsTable:
     """A file's points, and whatever its user has added: lines above the header, and columns."""
 
     points: dict[Key, Point] = field(default_factory=dict)
@@ -114,13 +114,13 @@ def _level_columns(level: Level, rate: float) -> dict[str, object]:
     }
 
 
-def to_bytes(sheet: Sheet) -> bytes:
+def to_bytes(table: ResultsTable) -> bytes:
     """The content of a results file."""
     text = io.StringIO()
     writer = csv.writer(text)
-    writer.writerows([*sheet.titles, [*COLUMNS, *sheet.own_columns]])
-    for key, point in sheet.points.items():
-        own = sheet.own_cells.get(key, [""] * len(sheet.own_columns))
+    writer.writerows([*table.titles, [*COLUMNS, *table.own_columns]])
+    for key, point in table.points.items():
+        own = table.own_cells.get(key, [""] * len(table.own_columns))
         record = record_of(point)
         # A modulation's name is our own, and no spreadsheet takes 16qam for a number.
         cells = {name: _cell(it) for name, it in record.items()} | {
@@ -132,24 +132,24 @@ def to_bytes(sheet: Sheet) -> bytes:
     return text.getvalue().encode(encoding, errors="backslashreplace")
 
 
-def from_bytes(data: bytes, name: str) -> Sheet:
+def from_bytes(data: bytes, name: str) -> ResultsTable:
     """The content of the results file `name`."""
     try:
         text = decode_text(data)
     except LdpcError:
         raise _not_ours(name) from None
-    sheet = Sheet()
+    table = ResultsTable()
     if not text.strip():
-        return sheet
+        return table
     header: list[str] = []
     for line, cells in _rows(text, name):
         names = _column_names(cells)
         if not header and _is_header(names):
             header = names
             own = _own_places(header)
-            sheet.own_columns = [cells[place] for place in own]
+            table.own_columns = [cells[place] for place in own]
         elif not header:
-            sheet.titles += [] if cells[0].lower().startswith("sep=") else [cells]
+            table.titles += [] if cells[0].lower().startswith("sep=") else [cells]
         elif names[: len(header)] != header:  # Files joined end to end repeat it.
             try:
                 if any(cell.strip() for cell in cells[len(header) :]):
@@ -159,24 +159,24 @@ def from_bytes(data: bytes, name: str) -> Sheet:
             except LdpcError as error:
                 advice = "Upgrade" if isinstance(error, _TooNew) else "Restore or delete that row"
                 raise LdpcError(f"{name}, line {line}: {error}. {advice}.") from None
-            if sheet.add(point):
-                sheet.own_cells[key_of(point)] = [cells[place] for place in own]
+            if table.add(point):
+                table.own_cells[key_of(point)] = [cells[place] for place in own]
     if not header:
         raise _not_ours(name)
     if missing := [column for column in _NEEDED if column not in header]:
         raise LdpcError(f"{name} has lost its column {missing[0]!r}. Restore the file.")
-    _drop_repeats(sheet)
-    return sheet
+    _drop_repeats(table)
+    return table
 
 
-def _drop_repeats(sheet: Sheet) -> None:
+def _drop_repeats(table: ResultsTable) -> None:
     """Of the columns named as those in `_ADDED`, keep only those that say something else."""
-    for place, name in reversed(list(enumerate(_column_names(sheet.own_columns)))):
+    for place, name in reversed(list(enumerate(_column_names(table.own_columns)))):
         if name in _ADDED and all(
-            _repeats(cells[place], sheet.points[key], name)
-            for key, cells in sheet.own_cells.items()
+            _repeats(cells[place], table.points[key], name)
+            for key, cells in table.own_cells.items()
         ):
-            for cells in (sheet.own_columns, *sheet.own_cells.values()):
+            for cells in (table.own_columns, *table.own_cells.values()):
                 del cells[place]
 
 

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ldpckit.errors import LdpcError
 from ldpckit.formats.atomic import FileInUse, replacing, when_free
-from ldpckit.simulation.results.csv_format import Key, Sheet, from_bytes, key_of, to_bytes
+from ldpckit.simulation.results.csv_format import Key, ResultsTable, from_bytes, key_of, to_bytes
 from ldpckit.simulation.results.lock import sole_writer
 from ldpckit.simulation.results.point import Point, setup_of
 
@@ -27,11 +27,11 @@ def read_results(path: FilePath) -> list[Point]:
 
 def read_all(paths: Iterable[FilePath]) -> list[Point]:
     """The points of several files. Of a point that is in two, the longer run is taken."""
-    sheet = Sheet()
+    table = ResultsTable()
     for path in paths:
         for point in read_results(path):
-            sheet.add(point)
-    return list(sheet.points.values())
+            table.add(point)
+    return list(table.points.values())
 
 
 class ResultsFile:
@@ -43,36 +43,36 @@ class ResultsFile:
 
     def __init__(self, path: str) -> None:
         self._path, self._pending = path, f"{path}.pending"
-        self._sheet = _read(path) if os.path.exists(path) else Sheet()
+        self._table = _read(path) if os.path.exists(path) else ResultsTable()
         self._unsaved = os.path.exists(self._pending)
         self._is_held = False
         if self._unsaved:
             for point in read_results(self._pending):
-                self._sheet.add(point)
+                self._table.add(point)
 
     def find(self, key: Key) -> Point | None:
         """The point that earlier runs left under `key`."""
-        return self._sheet.points.get(key)
+        return self._table.points.get(key)
 
     def take_over(self, digests: Iterable[str], point: Point) -> None:
         """Make the longest row that a release stored under these digests the row of `point`."""
-        sheet, new = self._sheet, key_of(point)
-        found = [(it, new[1]) for it in digests if (it, new[1]) in sheet.points]
-        if found and new not in sheet.points:
-            old = max(found, key=lambda key: sheet.points[key].frames)
-            sheet.points[new] = replace(sheet.points.pop(old), _setup=setup_of(point))
-            sheet.own_cells[new], self._unsaved = sheet.own_cells.pop(old), True
+        table, new = self._table, key_of(point)
+        found = [(it, new[1]) for it in digests if (it, new[1]) in table.points]
+        if found and new not in table.points:
+            old = max(found, key=lambda key: table.points[key].frames)
+            table.points[new] = replace(table.points.pop(old), _setup=setup_of(point))
+            table.own_cells[new], self._unsaved = table.own_cells.pop(old), True
 
     def name_curve(self, point: Point) -> None:
         """Give the `algo` of `point` to every row of its setup, finished ones too."""
-        for key, row in self._sheet.points.items():
+        for key, row in self._table.points.items():
             if key[0] == setup_of(point).digest and row.algo != point.algo:
-                self._sheet.points[key], self._unsaved = replace(row, algo=point.algo), True
+                self._table.points[key], self._unsaved = replace(row, algo=point.algo), True
 
     def save(self, points: Iterable[Point]) -> None:
         """Replace the file, if any of `points` has come further than its row."""
         for point in points:
-            self._unsaved |= self._sheet.add(point)
+            self._unsaved |= self._table.add(point)
         if self._unsaved:
             self._write(wait=False)
 
@@ -88,7 +88,7 @@ class ResultsFile:
             )
 
     def _write(self, wait: bool) -> None:
-        data = to_bytes(self._sheet)
+        data = to_bytes(self._table)
         try:
             with replacing(self._path, wait=wait) as file:
                 file.write(data)
@@ -125,7 +125,7 @@ def checked_path(path: object, what: str = "a results file") -> str:
     return os.path.expanduser(os.fsdecode(path))
 
 
-def _read(path: FilePath) -> Sheet:
+def _read(path: FilePath) -> ResultsTable:
     path = checked_path(path)
     try:
         with when_free(lambda: open(path, "rb"), path, os.R_OK) as file:

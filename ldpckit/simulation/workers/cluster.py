@@ -12,11 +12,11 @@ from typing import Any, Generic, NamedTuple
 
 import ldpckit
 from ldpckit.errors import LdpcError
-from ldpckit.simulation.workers.executors import Job, Outcome, Task, Worker, drain
+from ldpckit.simulation.workers.executors import Job, Task, TaskResult, Worker, drain
 
 _CONNECT_SECONDS = 4
-_ROLL_CALL_SECONDS = 2.0
-_LONELY_SECONDS = 10.0
+_POLL_SECONDS = 2.0
+_NO_WORKER_SECONDS = 10.0
 _SHORTEST_TASK_SECONDS = 0.5
 _TASKS_A_SECOND = 100  # Well within what a scheduler can handle.
 _MOST_RESUBMISSIONS = 3
@@ -53,7 +53,7 @@ def connected(address: str | None) -> Iterator[Any]:
             client.close(timeout=0.5)
 
 
-class _Parcel:
+class _PickledJob:
     """A job in transit. It is opened inside a task, so that a failure can be put in plain words."""
 
     def __init__(self, version: str, pickled_job: bytes) -> None:
@@ -63,7 +63,7 @@ class _Parcel:
         self._of_thread = threading.local()
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _Parcel, self._contents
+        return _PickledJob, self._contents
 
     def worker(self) -> Worker[Any, Any]:
         """The calling thread's own worker."""
@@ -103,8 +103,8 @@ def _pack(job: object) -> bytes:
         ) from error
 
 
-def _run_task(parcel: _Parcel, task: object) -> object:
-    return parcel.worker().run(task)
+def _run_task(job: _PickledJob, task: object) -> object:
+    return job.worker().run(task)
 
 
 def _adaptive_target_seconds() -> float:
@@ -120,10 +120,10 @@ class _Sent(NamedTuple):
     deaths: int  # How often Dask has given up on it.
 
 
-class Cluster(Generic[Task, Outcome]):
+class Cluster(Generic[Task, TaskResult]):
     """Workers behind a Dask client. They may come and go: Dask runs a lost task again."""
 
-    def __init__(self, job: Job[Task, Outcome], client: Any) -> None:
+    def __init__(self, job: Job[Task, TaskResult], client: Any) -> None:
         if not (hasattr(client, "submit") and hasattr(client, "nthreads")):
             raise LdpcError(f"client must be a dask.distributed.Client, not {client!r}.")
         self._client = client
@@ -131,13 +131,13 @@ class Cluster(Generic[Task, Outcome]):
         self._load: Counter[str] = Counter()
         self._ended: SimpleQueue[Any] = SimpleQueue()
         self._lost: list[_Sent] = []
-        self._began = self._lonely_since = time.monotonic()
+        self._began = self._last_had_workers = time.monotonic()
         self.task_seconds = _SHORTEST_TASK_SECONDS
         self._most_backlog = 2 * _adaptive_target_seconds()
         self._pickled_job = _pack(job)
         with _explaining_failure():
-            self._call_roll()
-            self._send_parcel()
+            self._poll_workers()
+            self._send_job()
 
     def has_room(self) -> bool:
         # An adaptive cluster grows only while each thread has more than its target of work in
@@ -147,12 +147,12 @@ class Cluster(Generic[Task, Outcome]):
         return len(self._under_way) < tasks_a_thread * sum(self._threads.values())
 
     def submit(self, task: Task, deaths: int = 0) -> None:
-        # Left to itself, Dask would heap the tasks on the workers that have the parcel already.
+        # Left to itself, Dask would heap the tasks on the workers that have the job already.
         address = min(self._threads, key=lambda name: self._load[name] / self._threads[name])
         with _explaining_failure():
             future = self._client.submit(
                 _run_task,
-                self._parcel,
+                self._job_future,
                 task,
                 pure=False,
                 workers=[address],
@@ -162,21 +162,21 @@ class Cluster(Generic[Task, Outcome]):
         self._load[address] += 1
         future.add_done_callback(self._ended.put)
 
-    def collect(self) -> list[Outcome]:
+    def collect(self) -> list[TaskResult]:
         sent = {future: self._under_way.pop(future) for future in drain(self._ended)}
         self._load.subtract(it.address for it in sent.values())
         with _explaining_failure():
             outcomes = self._gather(sent)
-            if self._lost or time.monotonic() > self._next_roll_call:
-                self._call_roll()
-            if self._lost and self._parcel.status == "error":
-                self._send_parcel()
+            if self._lost or time.monotonic() > self._next_poll:
+                self._poll_workers()
+            if self._lost and self._job_future.status == "error":
+                self._send_job()
         while self._lost and self._threads:
             task, _, deaths = self._lost.pop(0)
             self.submit(task, deaths + 1)
         return outcomes
 
-    def _gather(self, sent: dict[Any, _Sent]) -> list[Outcome]:
+    def _gather(self, sent: dict[Any, _Sent]) -> list[TaskResult]:
         from distributed import KilledWorker
 
         with suppress(KilledWorker):
@@ -195,31 +195,31 @@ class Cluster(Generic[Task, Outcome]):
                 self._lost.append(it)
         return outcomes
 
-    def _send_parcel(self) -> None:
+    def _send_job(self) -> None:
         # A task's result rather than scattered data, which is lost with its workers. Dask
         # copies it to each worker once, and warns, needlessly, if it is large.
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Sending large graph")
-            self._parcel = self._client.submit(
-                _Parcel, ldpckit.__version__, self._pickled_job, pure=False
+            self._job_future = self._client.submit(
+                _PickledJob, ldpckit.__version__, self._pickled_job, pure=False
             )
 
     def close(self) -> None:
         # Releasing doesn't wait for an answer, so it can't hang on a scheduler that has gone.
-        for future in [*self._under_way, self._parcel]:
+        for future in [*self._under_way, self._job_future]:
             future.release()
 
-    def _call_roll(self) -> None:
+    def _poll_workers(self) -> None:
         if self._client.status != "running":
             raise ConnectionError(f"the client is {self._client.status}")
         self._threads: dict[str, int] = self._client.nthreads()
         threads, now = sum(self._threads.values()), time.monotonic()
         self.task_seconds = max(_SHORTEST_TASK_SECONDS, threads / _TASKS_A_SECOND)
-        self._next_roll_call = now + (_ROLL_CALL_SECONDS if threads else 0)
+        self._next_poll = now + (_POLL_SECONDS if threads else 0)
         if threads:
-            self._lonely_since = now
-        elif now - self._lonely_since > _LONELY_SECONDS:
-            self._lonely_since = float("inf")
+            self._last_had_workers = now
+        elif now - self._last_had_workers > _NO_WORKER_SECONDS:
+            self._last_had_workers = float("inf")
             warnings.warn("the Dask cluster has no workers. Waiting for one.", stacklevel=1)
 
 

@@ -13,7 +13,7 @@ _PATIENCE_SECONDS = 0.2
 
 Item = TypeVar("Item")
 Task = TypeVar("Task")
-Outcome = TypeVar("Outcome")
+TaskResult = TypeVar("TaskResult")
 _Task_contra = TypeVar("_Task_contra", contravariant=True)
 _Outcome_co = TypeVar("_Outcome_co", covariant=True)
 
@@ -32,7 +32,7 @@ class Job(Protocol[_Task_contra, _Outcome_co]):
     def worker(self) -> Worker[_Task_contra, _Outcome_co]: ...
 
 
-class Executor(Protocol[_Task_contra, Outcome]):
+class Executor(Protocol[_Task_contra, TaskResult]):
     """Runs a job's tasks."""
 
     task_seconds: float  # How long a task should take, to be worth sending.
@@ -43,7 +43,7 @@ class Executor(Protocol[_Task_contra, Outcome]):
     def submit(self, task: _Task_contra) -> None:
         """Have `task` run."""
 
-    def collect(self) -> list[Outcome]:
+    def collect(self) -> list[TaskResult]:
         """The tasks that have ended, if any, after a short wait."""
 
     def close(self) -> None:
@@ -59,12 +59,12 @@ def drain(queue: SimpleQueue[Item]) -> list[Item]:
     return items + [queue.get() for _ in range(queue.qsize())]
 
 
-class Inline(Generic[Task, Outcome]):
+class Inline(Generic[Task, TaskResult]):
     """One worker, in the calling thread."""
 
     task_seconds = _TASK_SECONDS
 
-    def __init__(self, job: Job[Task, Outcome]) -> None:
+    def __init__(self, job: Job[Task, TaskResult]) -> None:
         self._worker = job.worker()
         self._tasks: list[Task] = []
 
@@ -74,7 +74,7 @@ class Inline(Generic[Task, Outcome]):
     def submit(self, task: Task) -> None:
         self._tasks.append(task)
 
-    def collect(self) -> list[Outcome]:
+    def collect(self) -> list[TaskResult]:
         # How far one call of the decoder has come says nothing of the simulation.
         with progress.listening(lambda *_: None):
             return [self._worker.run(self._tasks.pop())]
@@ -87,7 +87,7 @@ class _Dropped(BaseException):
     """Ends a task that nobody waits for any more."""
 
 
-class Threads(Generic[Task, Outcome]):
+class Threads(Generic[Task, TaskResult]):
     """Workers in threads. The encoder, the noise and the kernels all release the GIL.
 
     Not a ThreadPoolExecutor, which holds up the program's exit until a slow decoder returns.
@@ -95,11 +95,11 @@ class Threads(Generic[Task, Outcome]):
 
     task_seconds = _TASK_SECONDS
 
-    def __init__(self, job: Job[Task, Outcome], count: int) -> None:
+    def __init__(self, job: Job[Task, TaskResult], count: int) -> None:
         self._job = job
         self._count = count
         self._tasks: SimpleQueue[Task | None] = SimpleQueue()
-        self._ended: SimpleQueue[Outcome | BaseException] = SimpleQueue()
+        self._ended: SimpleQueue[TaskResult | BaseException] = SimpleQueue()
         self._threads: list[threading.Thread] = []
         self._under_way = 0
         self._closed = False
@@ -116,7 +116,7 @@ class Threads(Generic[Task, Outcome]):
             thread.start()
             self._threads.append(thread)
 
-    def collect(self) -> list[Outcome]:
+    def collect(self) -> list[TaskResult]:
         outcomes = []
         for item in drain(self._ended):
             if isinstance(item, BaseException):

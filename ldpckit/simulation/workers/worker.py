@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpckit.code.concatenated import AnyCode
+from ldpckit.decoding.config import DecoderConfig
 from ldpckit.decoding.decoder import Decoder, decoder_from
-from ldpckit.decoding.recipe import Recipe
 from ldpckit.simulation.counting import ErrorCounter
-from ldpckit.simulation.frames import Frames, block_size, make_blocks
+from ldpckit.simulation.frames import SimulatedFrames, block_size, make_blocks
 from ldpckit.simulation.results.point import Counts
 
 # The kernel's lanes drain at the end of each call, so a call holds many frames.
@@ -25,7 +25,7 @@ class Job(NamedTuple):
     """What stays the same through a simulation. Each worker is sent it once."""
 
     code: AnyCode
-    recipes: list[Recipe]
+    configs: list[DecoderConfig]
     channels: list[Any]
     seeds: list[str]  # One for each channel.
 
@@ -49,7 +49,7 @@ class Tally(NamedTuple):
     wrong_frames: list[int]  # The numbers of the first few.
 
 
-class Outcome(NamedTuple):
+class TaskResult(NamedTuple):
     """A finished task."""
 
     task: Task
@@ -69,7 +69,7 @@ class Worker:
         self._blocks_a_call = min(max(affordable, 1), _BLOCKS_A_CALL)
         self._room = np.empty((self._blocks_a_call * self._block, job.code.n), dtype=np.float32)
 
-    def run(self, task: Task) -> Outcome:
+    def run(self, task: Task) -> TaskResult:
         """Make the task's frames once, and pass them through each of its decoders."""
         began = time.perf_counter()
         counts: dict[int, list[NDArray[np.int64]]] = {index: [] for index in task.stops}
@@ -92,14 +92,14 @@ class Worker:
                     wrong[index] += (start + failed[: MOST_KEPT - len(wrong[index])]).tolist()
             start = stop
         tallies = {i: Tally(np.concatenate(counts[i]), seconds[i], wrong[i]) for i in counts}
-        return Outcome(task, tallies, time.perf_counter() - began)
+        return TaskResult(task, tallies, time.perf_counter() - began)
 
     def _decoder(self, index: int) -> Decoder:
         if index not in self._decoders:
-            self._decoders[index] = decoder_from(self._job.code, self._job.recipes[index])
+            self._decoders[index] = decoder_from(self._job.code, self._job.configs[index])
         return self._decoders[index]
 
-    def _make_frames(self, channel: int, start: int, stop: int) -> Frames:
+    def _make_frames(self, channel: int, start: int, stop: int) -> SimulatedFrames:
         job, size = self._job, self._block
         first, skipped = divmod(start, size)
         numbers = range(first, -(-stop // size))

@@ -9,7 +9,7 @@ import pytest
 
 import ldpckit
 from ldpckit import Code, Decoder, DecodeResult, LdpcError, load_code
-from ldpckit.decoding.recipe import resolve
+from ldpckit.decoding.config import resolve
 from tests.frames import assert_same, noisy_frames
 from tests.simulation.running import install_plugin
 

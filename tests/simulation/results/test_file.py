@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 
 import ldpckit
 from ldpckit import AWGN, BSC, Code, LdpcError, read_results, simulate
-from ldpckit.simulation.results.csv_format import Sheet, from_bytes, to_bytes
+from ldpckit.simulation.results.csv_format import ResultsTable, from_bytes, to_bytes
 from ldpckit.simulation.results.file import continuing, read_all
 from ldpckit.simulation.results.point import Counts, Setup, counts_of, make_point, setup_of
 
@@ -224,7 +224,7 @@ def test_a_point_that_is_there_twice_counts_once_at_its_longest(code, tmp_path):
 )
 def test_any_name_stays_text(name):
     setup = Setup("s0", name, "m0", 2, 1, 0, "")
-    sheet = Sheet()
+    sheet = ResultsTable()
     sheet.add(make_point(name, AWGN(-1), setup, Counts(frames=1), 0.0))
     data = to_bytes(sheet)
     row = list(csv.reader(io.StringIO(data.decode("utf-8-sig"), newline="")))[1]

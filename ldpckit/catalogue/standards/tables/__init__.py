@@ -5,15 +5,15 @@ from importlib import resources
 
 from ldpckit.errors import LdpcError
 
-Table = list[list[int]]
+Section = list[list[int]]
 
 
 @cache
-def tables(family: str) -> dict[str, Table]:
+def tables(family: str) -> dict[str, Section]:
     version, *lines = (resources.files(__name__) / f"{family}.txt").read_text("ascii").splitlines()
     if version != "ldpckit-tables 1":
         raise LdpcError(f"the tables of {family} are damaged. Install ldpckit again.")
-    sections: dict[str, Table] = {}
+    sections: dict[str, Section] = {}
     for line in lines:
         if line.startswith("["):
             section = sections[line.strip("[]")] = []

@@ -28,7 +28,7 @@ SoftOutput = bool | Literal["summed"]
 
 
 @dataclass(frozen=True, eq=False)
-class Recipe:
+class DecoderConfig:
     """A checked description of a decoder. It can be pickled without a rule's own code."""
 
     name: str
@@ -61,14 +61,14 @@ class Recipe:
         return vars(self) | {"factory": factory.name if is_built_in else vars(factory)}
 
     @classmethod
-    def from_data(cls, data: dict[str, Any]) -> "Recipe":
-        """The recipe whose `as_data` this is."""
+    def from_data(cls, data: dict[str, Any]) -> "DecoderConfig":
+        """The config whose `as_data` this is."""
         if (factory := data["factory"]) is not None:
             factory = registry.find(factory) if isinstance(factory, str) else Algorithm(**factory)
         return cls(**data | {"factory": factory})
 
 
-def resolve(code: Code, algo: str, options: Mapping[str, Any]) -> Recipe:
+def resolve(code: Code, algo: str, options: Mapping[str, Any]) -> DecoderConfig:
     """Check a decoder's name and options, and run its rule."""
     require_code(code, "a decoder")
     algorithm = registry.find(spec.parse(algo)[0])
@@ -88,7 +88,7 @@ def resolve(code: Code, algo: str, options: Mapping[str, Any]) -> Recipe:
     )
     if algorithm.kind == "decoder":
         _require_options(algorithm, own)
-        return Recipe(name, {}, own, None, algorithm, *running)
+        return DecoderConfig(name, {}, own, None, algorithm, *running)
 
     given_weights, osd = common.pop("weights", None), common.pop("osd", None)
     damping = common.pop("damping", None)
@@ -116,7 +116,7 @@ def resolve(code: Code, algo: str, options: Mapping[str, Any]) -> Recipe:
     if damping:
         resolved["damping"] = float(damping)
     warn_of_other_options(fitted_to, resolved)
-    return Recipe(name, resolved, own, first, None, *running, (tables,), is_given)
+    return DecoderConfig(name, resolved, own, first, None, *running, (tables,), is_given)
 
 
 def _never_text(algorithm: Algorithm) -> set[str]:

@@ -1,4 +1,4 @@
-"""A short trial of one decoder: random messages, a noisy channel, and the errors left."""
+"""What `decode` does with no file: random messages, a noisy channel, and the errors left."""
 
 from dataclasses import dataclass
 
@@ -20,7 +20,7 @@ _BITS_AT_ONCE = 1 << 21
 
 
 @dataclass
-class Errors:
+class ErrorCounts:
     """Wrong bits among those sent, and frames with any."""
 
     bit_errors: int = 0
@@ -33,18 +33,18 @@ class Errors:
 
 
 @dataclass(frozen=True)
-class Trial:
+class Demonstration:
     """The errors before and after decoding."""
 
     frames: int
     bits: int
-    before: Errors
-    after: Errors
+    before: ErrorCounts
+    after: ErrorCounts
     converged: int
     mean_iterations: float
 
 
-def trial_channel(
+def demonstration_channel(
     ebn0_db: float | None,
     esn0_db: float | None,
     crossover: float | None,
@@ -58,14 +58,14 @@ def trial_channel(
     return AWGN(ebn0_db, esn0_db=esn0_db, modulation=modulation or BPSK)
 
 
-def run_trial(decoder: Decoder, channel: AWGN | BSC, frames: int, seed: int) -> Trial:
+def demonstrate(decoder: Decoder, channel: AWGN | BSC, frames: int, seed: int) -> Demonstration:
     """Send `frames` random codewords over `channel`, and decode them."""
     code = decoder.code
     frames = whole_number("frames", frames, 1)
     rng = np.random.default_rng(whole_number("seed", seed, 0))
     if code.k == 0:
         raise LdpcError("this code has no message bits to send: its only codeword is all zeros.")
-    before, after = Errors(), Errors()
+    before, after = ErrorCounts(), ErrorCounts()
     converged = iterations = 0
     step = max(1, _BITS_AT_ONCE // code.n)
     for done in range(0, frames, step):
@@ -77,4 +77,4 @@ def run_trial(decoder: Decoder, channel: AWGN | BSC, frames: int, seed: int) -> 
         after.add(result.bits, sent)
         converged += int(np.sum(result.converged))
         iterations += int(np.sum(result.iterations))
-    return Trial(frames, frames * code.n, before, after, converged, iterations / frames)
+    return Demonstration(frames, frames * code.n, before, after, converged, iterations / frames)

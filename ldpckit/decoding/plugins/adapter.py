@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from ldpckit.code.code import Code
 from ldpckit.decoding.algorithm import Algorithm, keywords_of
+from ldpckit.decoding.config import DecoderConfig
 from ldpckit.decoding.inputs import in_llr_units, inside_plugin
-from ldpckit.decoding.recipe import Recipe
 from ldpckit.decoding.result import DecodeResult
 from ldpckit.errors import LdpcError
 from ldpckit.kernels.engine import NanInInput, Outcome
@@ -20,22 +20,22 @@ class SyndromeNotTaken(LdpcError):
     """The plugin's `decode` declares no `syndrome`."""
 
 
-class Plugged:
+class PluginAdapter:
     """Calls the object that a factory made, one call at a time, and checks what it returns."""
 
     dtype: np.dtype[Any] = np.dtype(np.float32)
     step = 1.0
     maps_columns = False
 
-    def __init__(self, code: Code, recipe: Recipe, factory: Algorithm) -> None:
+    def __init__(self, code: Code, config: DecoderConfig, factory: Algorithm) -> None:
         self._factory = factory
-        self._soft = recipe.soft_output and recipe.own_options.get("soft_output", True)
+        self._soft = config.soft_output and config.own_options.get("soft_output", True)
         self._lock = threading.Lock()
         with factory.answering_for_faults():
-            self._decode = factory.function(code, **recipe.own_options).decode
+            self._decode = factory.function(code, **config.own_options).decode
             self._takes_syndrome = "syndrome" in keywords_of(self._decode)
             # A factory with both of these options takes quantised input as `Decoder` does.
-            options = factory.options | recipe.own_options
+            options = factory.options | config.own_options
             if "step" in options and (fixed := FIXED_POINT.get(str(options.get("precision")))):
                 self.dtype = np.dtype(str(options["precision"]))
                 self.step = float(options["step"] or fixed.default_step)
