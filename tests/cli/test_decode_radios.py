@@ -180,9 +180,11 @@ def test_complex_text_as_numpy_and_python_write_it(symbols_seen, monkeypatch):
     lines = (", ".join(map(repr, row)) + "\r\n" for row in y.tolist())
     Path("d.txt").write_bytes("".join(lines).encode())
     Path("e.txt").write_text(Path("a.txt").read_text("ascii").replace("1-", "1+-"), "ascii")
+    wide = Path("b.csv").read_text("ascii").upper().replace("(", "（").replace(")", "）")
+    Path("f.csv").write_text("I+jQ\n" + wide, "utf-8")
     # Pieces then end within numbers.
     monkeypatch.setattr("ldpckit.formats.frames.batches._LARGEST_PIECE", 1009)
-    for name in ("a.txt", "b.csv", "c.txt", "e.txt"):
+    for name in ("a.txt", "b.csv", "c.txt", "e.txt", "f.csv"):
         symbols_seen(name, Y)
     symbols_seen("d.txt", y)
 

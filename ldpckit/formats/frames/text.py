@@ -20,11 +20,12 @@ _DIGITS_THAT_ARE_BITS = 9
 # Below this width, 1 2 3 ... is as likely a frame typed by hand as a header.
 _WIDTH_THAT_IS_NO_TOY = 16
 _Q_BEFORE_I = re.compile(r"(?<![a-z])(q|im|imag|imaginary)[^\w\r\n]+(i|re|real)\W*[\r\n]", re.I)
-_SIZE = r"(?:(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|nan|inf)"
+_SIZE = r"(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?|nan|inf)"
 # As NumPy and Python write it, with the separator that follows. Old NumPy wrote 1+-2j.
 _COMPLEX = re.compile(
-    rf"""(?<![^\s,;"\[])"?\(?(?:([-+]?{_SIZE})(?:\+(?=-)|(?=[-+])))?([-+]?{_SIZE})j\)?"?"""
-    r"(?![^\s,;\]])[ \t]*[,;]?"
+    rf'(?<![^\s,;"\[])"?[(（]?(?:([-+]?{_SIZE})(?:\+(?=-)|(?=[-+])))?([-+]?{_SIZE})j[)）]?"?'
+    r"(?![^\s,;\]])[ \t]*[,;]?",
+    re.I,
 )
 _LONGEST_TAIL = 1 << 20
 
@@ -82,7 +83,8 @@ def _in_parts(texts: Iterable[str]) -> Iterator[str]:
         if len(text) - end > _LONGEST_TAIL:
             end = 1 + max(map(text.rfind, " \t")) or len(text)
         text, tail = text[:end], text[end:]
-        yield _COMPLEX.sub(lambda z: f"{z[1] or 0} {z[2]} ", text) if "j" in text else text
+        is_complex = "j" in text or "J" in text
+        yield _COMPLEX.sub(lambda z: f"{z[1] or 0} {z[2]} ", text) if is_complex else text
 
 
 def _data_lines(
