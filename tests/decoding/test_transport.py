@@ -7,7 +7,7 @@ import ldpckit
 from ldpckit import Decoder, LdpcError, load_code
 
 # Three blocks of graph 2, of 10,800, 10,802 and 10,802 bits.
-THREE = "nr-tb:7680:32404"
+THREE = "nr-tb:7680:32404:rate=0.24"
 INT8 = {"check_rule": "min-sum", "precision": "int8", "schedule": "layered", "offset": 0.5}
 
 
