@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import ldpckit
+from ldpckit.cli.flags.groups import with_groups_as_flags
 from ldpckit.cli.flags.synonyms import taking_code_either_way
 from ldpckit.cli.output.console import allow_any_encoding, note
 from ldpckit.cli.output.help import Command, CommandGroup
@@ -71,7 +72,7 @@ def build_app(commands: tuple[str, ...] = COMMANDS) -> typer.Typer:
     for name in commands:
         module = name.replace("-", "_")
         command = getattr(import_module(f"ldpckit.cli.{module}"), module)
-        app.command(name, cls=Command)(taking_code_either_way(command))
+        app.command(name, cls=Command)(taking_code_either_way(with_groups_as_flags(command)))
     return app
 
 

@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from ldpckit.catalogue.loading import load_code
-from ldpckit.cli.flags.options import FormatOption, LiftingOption, VariableOption
+from ldpckit.cli.flags.matrix_file import MatrixFlags
 from ldpckit.cli.output.console import note, progress_bars
 from ldpckit.code.concatenated import require_code
 
@@ -26,13 +25,12 @@ def convert(
             help="alist, qc, mtx, npz, mat, dense or csv.", show_default="from the extension"
         ),
     ] = None,
-    format: FormatOption = None,
-    lifting: LiftingOption = None,
-    variable: VariableOption = None,
+    *,
+    matrix: MatrixFlags,
 ) -> None:
     """Write a code's matrix in another format."""
     with progress_bars():
-        code = load_code(source, format=format, lifting=lifting, variable=variable)
+        code = matrix.load(source)
     require_code(code, "convert")
     code.save(target, format=to)
     rows, columns = code.H.shape

@@ -6,14 +6,11 @@ from typing import Annotated
 
 import typer
 
-from ldpckit.catalogue.loading import load_code
+from ldpckit.cli.flags.matrix_file import MatrixFlags
 from ldpckit.cli.flags.options import (
     DEFAULT_CODE,
     CodeArgument,
-    FormatOption,
     JsonOption,
-    LiftingOption,
-    VariableOption,
 )
 from ldpckit.cli.output.console import out, print_json, progress_bars
 from ldpckit.cli.output.summary import cycle_rows, print_rows, weight_rows
@@ -28,9 +25,8 @@ def cycles(
         int, typer.Option(help="How many of the lengths g, g+2 and g+4 to count. Fewer is faster.")
     ] = 3,
     algo: Annotated[str, typer.Option(help="The decoder whose weights to show.")] = "vfap",
-    format: FormatOption = None,
-    lifting: LiftingOption = None,
-    variable: VariableOption = None,
+    *,
+    matrix: MatrixFlags,
     json: JsonOption = False,
 ) -> None:
     """Show a code's girth g, its short cycles and the weights that follow.
@@ -38,7 +34,7 @@ def cycles(
     With --json the report has the counts through every node and the weight of every check.
     """
     with progress_bars():
-        loaded = load_code(code, format=format, lifting=lifting, variable=variable)
+        loaded = matrix.load(code)
         with warnings.catch_warnings(action="ignore", category=OtherOptionsWarning):
             weights = Decoder(loaded, algo).weights  # Nothing is decoded.
         counts = count_cycles(loaded, lengths)

@@ -4,32 +4,17 @@ from typing import Annotated, Any
 
 import typer
 
-from ldpckit.catalogue.loading import load_code
-from ldpckit.cli.flags.decode_checks import (
-    check_streams,
-    noise_deviation,
-    refuse,
-    soft_output_for,
-    within,
-)
-from ldpckit.cli.flags.frames import (
-    PANEL,
-    FramesInOption,
-    InputFormatOption,
-    InputVariableOption,
-    OutputFormatOption,
-    OutputOption,
-)
+from ldpckit.cli.flags.decode_checks import check_streams, refuse, soft_output_for
+from ldpckit.cli.flags.frames import InputFlags, OutputFormatOption, OutputOption, frames_option
+from ldpckit.cli.flags.matrix_file import MatrixFlags
 from ldpckit.cli.flags.options import (
     DEFAULT_CODE,
     CodeOption,
-    FormatOption,
     JsonOption,
-    LiftingOption,
     SeedOption,
-    VariableOption,
     with_decoder_flags,
 )
+from ldpckit.cli.flags.values import ValueFlags
 from ldpckit.cli.flags.weights import WeightsOption, weights_option
 from ldpckit.cli.output.console import progress_bars
 from ldpckit.cli.output.demonstration import show_demonstration
@@ -39,19 +24,10 @@ from ldpckit.cycles.counting import count_cycles
 from ldpckit.decoding.decoder import DEFAULT_ALGORITHM, Decoder
 from ldpckit.errors import LdpcError
 from ldpckit.formats.frames.source import STANDARD_STREAM, FrameFile
-from ldpckit.link.constellations import PATTERNS
 from ldpckit.link.modulation import Modulation, implied_modulation, warn_if_mismatched
 from ldpckit.recordings.decoding import Emit, Outputs, decode_files
-from ldpckit.recordings.reception import Reception
 from ldpckit.recordings.sources import Inputs
-from ldpckit.simulation.demonstration import (
-    DEFAULT_EBN0_DB,
-    DEFAULT_FRAMES,
-    demonstrate,
-    demonstration_channel,
-)
-
-_VALUES = "What FILE holds, if not LLRs that are positive for 0"
+from ldpckit.simulation.demonstration import DEFAULT_FRAMES, demonstrate, demonstration_channel
 
 
 @with_decoder_flags()
@@ -99,78 +75,14 @@ def decode(
         ),
     ] = None,
     seed: SeedOption = 0,
-    flip_sign: Annotated[
-        bool, typer.Option("--flip-sign", help="Positive means 1.", rich_help_panel=_VALUES)
-    ] = False,
-    unsigned: Annotated[
-        bool,
-        typer.Option(
-            "--unsigned",
-            help="Soft bits from 0 to 255, with 128 for erased and more for 0. If more means 1, "
-            "add --flip-sign. With --modulation: I/Q with 127.5 for 0.",
-            rich_help_panel=_VALUES,
-        ),
-    ] = False,
-    input_scale: Annotated[
-        float | None,
-        typer.Option(
-            help="Multiply the values by this first, as for integers recorded at full scale.",
-            rich_help_panel=_VALUES,
-        ),
-    ] = None,
-    modulation: Annotated[
-        str | None,
-        typer.Option(
-            help=f"Complex symbols of unit mean energy: {', '.join(PATTERNS)}.",
-            show_default="real BPSK, +1 for 0, or a DVB-S2 frame's own",
-            rich_help_panel=_VALUES,
-        ),
-    ] = None,
-    sigma: Annotated[
-        float | None,
-        typer.Option(
-            help="Symbols, with noise of this standard deviation (on each of I and Q).",
-            rich_help_panel=_VALUES,
-        ),
-    ] = None,
-    ebn0: Annotated[
-        float | None,
-        typer.Option(
-            help="Symbols, received at this Eb/N0 in dB. With no FILE: the noise to add "
-            f"({DEFAULT_EBN0_DB:g} dB unless given).",
-            rich_help_panel=_VALUES,
-        ),
-    ] = None,
-    esn0: Annotated[
-        float | None,
-        typer.Option(help="As --ebn0, but Es/N0 in dB.", rich_help_panel=_VALUES),
-    ] = None,
-    estimate: Annotated[
-        bool,
-        typer.Option(
-            "--estimate",
-            help="Symbols, whose scale and noise are found from the first of them. A 5G code "
-            "brings the modulation of its qm.",
-            rich_help_panel=_VALUES,
-        ),
-    ] = False,
-    crossover: Annotated[
-        float | None,
-        typer.Option(help="Hard bits, each wrong with this probability.", rich_help_panel=_VALUES),
-    ] = None,
-    input_format: InputFormatOption = None,
-    input_variable: InputVariableOption = None,
-    frames_in: FramesInOption = None,
+    *,
+    values: ValueFlags,
+    stored: InputFlags,
     syndrome_variable: Annotated[
-        str | None,
-        typer.Option(
-            help="Which array of a .mat or .npz holds the syndromes.", rich_help_panel=PANEL
-        ),
+        str | None, frames_option(help="Which array of a .mat or .npz holds the syndromes.")
     ] = None,
     output_format: OutputFormatOption = None,
-    format: FormatOption = None,
-    lifting: LiftingOption = None,
-    variable: VariableOption = None,
+    matrix: MatrixFlags,
     weights: WeightsOption = None,
     soft_output: Annotated[
         str | None,
@@ -181,42 +93,19 @@ def decode(
             rich_help_panel="Decoder",
         ),
     ] = None,
-    *,
     decoder_options: dict[str, Any],
 ) -> None:
     """Decode the frames of FILE. With no FILE, decode random noisy frames and show the outcome."""
     files = file or []
     demonstration = not files and syndrome is None
-    chosen = None if modulation is None else Modulation(modulation)
-    levels = [level for level in (sigma, ebn0, esn0, crossover) if level is not None]
-    if len(levels) > 1:
-        raise LdpcError("give only one of --sigma, --ebn0, --esn0 and --crossover.")
-    if crossover is not None:
-        refuse(
-            "is for soft values, and --crossover for bits",
-            modulation=modulation,
-            unsigned=unsigned or None,
-            input_scale=input_scale,
-        )
-    if estimate:
-        refuse(
-            "and --estimate don't go together: that finds the scale and the noise",
-            sigma=sigma,
-            ebn0=ebn0,
-            esn0=esn0,
-            crossover=crossover,
-            input_scale=input_scale,
-        )
+    chosen = None if values.modulation is None else Modulation(values.modulation)
+    values.check()
     if not files:
         refuse(
             "needs a FILE of frames (- is standard input)",
-            sigma=sigma,
-            estimate=estimate or None,
-            flip_sign=flip_sign or None,
-            unsigned=unsigned or None,
-            input_scale=input_scale,
-            input_format=input_format,
-            input_variable=input_variable,
+            **values.given("sigma", "estimate", "flip_sign", "unsigned", "input_scale"),
+            input_format=stored.input_format,
+            input_variable=stored.input_variable,
         )
     if demonstration:
         refuse(
@@ -224,13 +113,13 @@ def decode(
             output=output,
             report=report,
             emit=None if emit is Emit.codeword else emit,
-            frames_in=frames_in,
+            frames_in=stored.frames_in,
             output_format=output_format,
         )
     else:
         refuse("is for the demonstration, which reads no file", frames=frames, seed=seed or None)
         check_streams(files, syndrome, output or STANDARD_STREAM, report, json)
-        if not files and crossover is None:
+        if not files and values.crossover is None:
             raise LdpcError("--syndrome needs LLRs: give a FILE of them, or --crossover.")
     if report is None:
         refuse("needs --report FILE", full_report=full_report or None)
@@ -239,14 +128,14 @@ def decode(
 
     soft = soft_output_for(soft_output, emit is Emit.llr)
     with progress_bars():
-        loaded = load_code(code, format=format, lifting=lifting, variable=variable)
+        loaded = matrix.load(code)
         if isinstance(loaded, Code):
             refuse(
                 "is for nr-tb: and dvbs2-bb:, with an outer code", full_report=full_report or None
             )
-        if chosen is None and crossover is None and (levels or estimate or demonstration):
-            chosen = loaded.modulation if estimate else implied_modulation(loaded)
-        if chosen and not (levels or estimate) and (files or chosen.bits_per_symbol > 2):
+        if chosen is None and values.crossover is None and (values.has_level or demonstration):
+            chosen = loaded.modulation if values.estimate else implied_modulation(loaded)
+        if chosen and not values.has_level and (files or chosen.bits_per_symbol > 2):
             raise LdpcError(
                 f"{chosen.name} needs the noise level: give --esn0, or --ebn0, in dB"
                 + (", or --estimate." if files else ".")
@@ -255,26 +144,20 @@ def decode(
         decoder_options |= weights_option(weights, loaded)
         decoder = Decoder(loaded, algo, soft_output=soft, **decoder_options)
         if demonstration:
-            channel = demonstration_channel(ebn0, esn0, crossover, chosen)
+            channel = demonstration_channel(values.ebn0, values.esn0, values.crossover, chosen)
             outcome = demonstrate(
                 decoder, channel, DEFAULT_FRAMES if frames is None else frames, seed
             )
             cycles = count_cycles(loaded, lengths=1) if isinstance(loaded, Code) else None
         else:
             inputs = Inputs(
-                [FrameFile(path, input_format, input_variable, frames_in) for path in files],
+                [stored.file(path) for path in files],
                 None
                 if syndrome is None
-                else FrameFile(syndrome, None, syndrome_variable, frames_in, "--syndrome-variable"),
-                Reception(
-                    sigma=noise_deviation(loaded, chosen, sigma, ebn0, esn0),
-                    crossover=within("--crossover", crossover, 0, 0.5),
-                    flip_sign=flip_sign,
-                    modulation=chosen,
-                    unsigned=unsigned,
-                    scale=within("--input-scale", input_scale, 1e-30, 1e30),
-                    estimate=estimate,
+                else FrameFile(
+                    syndrome, None, syndrome_variable, stored.frames_in, "--syndrome-variable"
                 ),
+                values.reception(loaded, chosen),
             )
             outputs = Outputs(emit, output or STANDARD_STREAM, output_format, report, full_report)
             diagnosis = Diagnosis(decoder, inputs)

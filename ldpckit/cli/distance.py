@@ -6,15 +6,12 @@ import numpy as np
 import typer
 
 from ldpckit.analysis.distance import minimum_distance
-from ldpckit.catalogue.loading import load_code
+from ldpckit.cli.flags.matrix_file import MatrixFlags
 from ldpckit.cli.flags.options import (
     DEFAULT_CODE,
     CodeArgument,
-    FormatOption,
     JsonOption,
-    LiftingOption,
     SeedOption,
-    VariableOption,
 )
 from ldpckit.cli.output.console import out, print_json, progress_bars
 from ldpckit.cli.output.summary import print_rows
@@ -28,9 +25,8 @@ def distance(
         float, typer.Option(help="How long to search. A proof ends it sooner.")
     ] = 10,
     seed: SeedOption = 0,
-    format: FormatOption = None,
-    lifting: LiftingOption = None,
-    variable: VariableOption = None,
+    *,
+    matrix: MatrixFlags,
     json: JsonOption = False,
 ) -> None:
     """Find a code's minimum distance, or an upper bound on it.
@@ -38,7 +34,7 @@ def distance(
     With --json the report lists, for every word found, the columns of H where it has ones.
     """
     with progress_bars():
-        loaded = load_code(code, format=format, lifting=lifting, variable=variable)
+        loaded = matrix.load(code)
         found = minimum_distance(loaded, seconds=seconds, seed=seed)
     ones = [np.flatnonzero(word) for word in found.words]
     if json:

@@ -5,24 +5,15 @@ from typing import Annotated
 
 import typer
 
-from ldpckit.catalogue.loading import load_code
-from ldpckit.cli.flags.frames import (
-    FramesInOption,
-    InputFormatOption,
-    InputVariableOption,
-    OutputFormatOption,
-    OutputOption,
-)
+from ldpckit.cli.flags.frames import InputFlags, OutputFormatOption, OutputOption
+from ldpckit.cli.flags.matrix_file import MatrixFlags
 from ldpckit.cli.flags.options import (
     DEFAULT_CODE,
     CodeOption,
-    FormatOption,
-    LiftingOption,
-    VariableOption,
 )
 from ldpckit.cli.output.console import note, progress_bars
 from ldpckit.errors import LdpcError
-from ldpckit.formats.frames.source import STANDARD_STREAM, FrameFile
+from ldpckit.formats.frames.source import STANDARD_STREAM
 from ldpckit.formats.frames.writing import holds_symbols, named_format
 from ldpckit.link.constellations import PATTERNS
 from ldpckit.link.modulation import Modulation, implied_modulation, warn_if_mismatched
@@ -42,20 +33,17 @@ def encode(
             show_default="bits; a DVB-S2 frame's own, if the format holds symbols",
         ),
     ] = None,
-    input_format: InputFormatOption = None,
-    input_variable: InputVariableOption = None,
-    frames_in: FramesInOption = None,
+    *,
+    stored: InputFlags,
     output_format: OutputFormatOption = None,
-    format: FormatOption = None,
-    lifting: LiftingOption = None,
-    variable: VariableOption = None,
+    matrix: MatrixFlags,
 ) -> None:
     """Turn messages into codewords, or into their symbols."""
-    source = FrameFile(file, input_format, input_variable, frames_in)
+    source = stored.file(file)
     output = output or STANDARD_STREAM
     chosen = None if modulation is None else Modulation(modulation)
     with progress_bars():
-        loaded = load_code(code, format=format, lifting=lifting, variable=variable)
+        loaded = matrix.load(code)
         if loaded.k == 0:
             raise LdpcError("this code has no message bits: its only codeword is all zeros.")
         if chosen is None and holds_symbols(named_format(output, output_format)):

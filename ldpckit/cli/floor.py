@@ -5,9 +5,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ldpckit.catalogue.loading import load_code
-from ldpckit.cli.flags import options
-from ldpckit.cli.flags.work import SchedulerOption, WorkersOption
+from ldpckit.cli.flags import options, work
+from ldpckit.cli.flags.matrix_file import MatrixFlags
 from ldpckit.cli.output import console
 from ldpckit.cli.output.estimates_table import print_estimates
 from ldpckit.decoding.decoder import DEFAULT_ALGORITHM
@@ -19,31 +18,21 @@ from ldpckit.simulation.workers.cluster import connected
 _DEFAULT_LEVELS = "3:5:0.5"
 
 
-def _levels(*flag: str, help: str, **settings: Any) -> Any:
-    return typer.Option(*flag, metavar="LEVELS", help=help, **settings)
-
-
 @options.with_decoder_flags(omit=("threads",))
 def floor(
     code: options.CodeOption = options.DEFAULT_CODE,
-    algo: Annotated[
-        list[str] | None,
-        typer.Option(
-            help="A decoder, such as vfap or urw:rho=0.9. Repeat it to compare several.",
-            show_default=DEFAULT_ALGORITHM,
-        ),
-    ] = None,
+    algo: work.AlgosOption = None,
     channel: Annotated[str, typer.Option(help="awgn, with BPSK, or bsc.")] = "awgn",
     ebn0: Annotated[
         list[str] | None,
-        _levels(
+        work.levels_option(
             help="Eb/N0 in dB: a list such as 4,5,5.5, or start:stop:step.",
             show_default=_DEFAULT_LEVELS,
         ),
     ] = None,
-    esn0: Annotated[list[str] | None, _levels(help="Es/N0 in dB, in place of --ebn0.")] = None,
+    esn0: work.Esn0LevelsOption = None,
     p: Annotated[
-        list[str] | None, _levels("--p", help="For bsc, the probabilities of a flip.")
+        list[str] | None, work.levels_option("--p", help="For bsc, the probabilities of a flip.")
     ] = None,
     effort: Annotated[
         float, typer.Option(help="Scales the work. More of it narrows the intervals.")
@@ -53,13 +42,11 @@ def floor(
         Path | None,
         typer.Option("--out", "--output", help="A file of estimates (JSON) to write or continue."),
     ] = None,
-    workers: WorkersOption = None,
-    scheduler: SchedulerOption = None,
+    workers: work.WorkersOption = None,
+    scheduler: work.SchedulerOption = None,
     json: options.JsonOption = False,
-    format: options.FormatOption = None,
-    lifting: options.LiftingOption = None,
-    variable: options.VariableOption = None,
     *,
+    matrix: MatrixFlags,
     decoder_options: dict[str, Any],
 ) -> None:
     """Estimate frame error rates too low to count, and name the sets behind them.
@@ -71,7 +58,7 @@ def floor(
         ebn0 = [_DEFAULT_LEVELS]
     channels = channel_sweep(channel, ebn0=ebn0 or [], esn0=esn0 or [], p=p or [])
     with console.progress_bars():
-        loaded = load_code(code, format=format, lifting=lifting, variable=variable)
+        loaded = matrix.load(code)
         algos, name = algo or [DEFAULT_ALGORITHM], options.code_name(code)
         run = FloorRun(
             loaded, algos, channels, decoder_options, effort=effort, seed=seed, code_name=name

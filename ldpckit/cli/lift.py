@@ -8,7 +8,7 @@ import typer
 
 from ldpckit.cli.flags.design import PuncturedOption, parse_columns
 from ldpckit.cli.flags.options import JsonOption, SeedOption
-from ldpckit.cli.output.designed import MatrixFormatOption, design_and_save
+from ldpckit.cli.output.designed import MatrixFormatOption, design_and_save, output_option
 from ldpckit.code.code import Code
 from ldpckit.design.lifting import lift as design
 from ldpckit.formats.matrices import qc
@@ -25,13 +25,7 @@ def lift(
     punctured: PuncturedOption = None,
     seed: SeedOption = 0,
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            help="The matrix file to write.",
-            show_default="a .qc table on standard output",
-        ),
+        Path | None, output_option(show_default="a .qc table on standard output")
     ] = None,
     format: MatrixFormatOption = None,
     json: JsonOption = False,

@@ -8,7 +8,7 @@ import typer
 
 from ldpckit.cli.flags.design import parse_degrees
 from ldpckit.cli.flags.options import JsonOption, SeedOption
-from ldpckit.cli.output.designed import MatrixFormatOption, design_and_save
+from ldpckit.cli.output.designed import MatrixFormatOption, design_and_save, output_option
 from ldpckit.design.peg import peg as design
 from ldpckit.formats.matrices import alist
 
@@ -33,13 +33,7 @@ def peg(
         ),
     ] = False,
     output: Annotated[
-        Path | None,
-        typer.Option(
-            "--output",
-            "-o",
-            help="The matrix file to write.",
-            show_default="an alist on standard output",
-        ),
+        Path | None, output_option(show_default="an alist on standard output")
     ] = None,
     format: MatrixFormatOption = None,
     json: JsonOption = False,

@@ -5,10 +5,9 @@ from typing import Annotated, Any
 
 import typer
 
-from ldpckit.catalogue.loading import load_code
-from ldpckit.cli.flags import options
+from ldpckit.cli.flags import options, work
+from ldpckit.cli.flags.matrix_file import MatrixFlags
 from ldpckit.cli.flags.weights import WeightsOption, weights_option
-from ldpckit.cli.flags.work import SchedulerOption, WorkersOption
 from ldpckit.cli.output import console
 from ldpckit.cli.output.rates_table import failure_kinds, live_table, print_failures, print_rates
 from ldpckit.decoding.decoder import DEFAULT_ALGORITHM
@@ -28,13 +27,7 @@ _LEVELS = "a list such as {}, or start:stop:step."
 @options.with_decoder_flags(omit=("threads",))
 def simulate(
     code: options.CodeOption = options.DEFAULT_CODE,
-    algo: Annotated[
-        list[str] | None,
-        typer.Option(
-            help="A decoder, such as vfap or urw:rho=0.9. Repeat it to compare several.",
-            show_default=DEFAULT_ALGORITHM,
-        ),
-    ] = None,
+    algo: work.AlgosOption = None,
     label: Annotated[
         list[str] | None,
         typer.Option(help="The name of a decoder's curve. Give one for each --algo, in order."),
@@ -42,16 +35,12 @@ def simulate(
     channel: options.ChannelOption = "awgn",
     ebn0: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="LEVELS",
+        work.levels_option(
             help=f"Eb/N0 in dB, for awgn and rayleigh: {_LEVELS.format('1,2,2.5')}",
             show_default="1:3:0.5",
         ),
     ] = None,
-    esn0: Annotated[
-        list[str] | None,
-        typer.Option(metavar="LEVELS", help="Es/N0 in dB, in place of --ebn0."),
-    ] = None,
+    esn0: work.Esn0LevelsOption = None,
     modulation: Annotated[
         str | None,
         typer.Option(
@@ -61,9 +50,8 @@ def simulate(
     ] = None,
     p: Annotated[
         list[str] | None,
-        typer.Option(
+        work.levels_option(
             "--p",
-            metavar="LEVELS",
             help=f"The probability of a flip (bsc) or erasure (bec): {_LEVELS.format('0.02,0.05')}",
         ),
     ] = None,
@@ -83,14 +71,12 @@ def simulate(
         Path | None,
         typer.Option(help="An .npz for the first wrong frames of each point, which decode reads."),
     ] = None,
-    workers: WorkersOption = None,
-    scheduler: SchedulerOption = None,
+    workers: work.WorkersOption = None,
+    scheduler: work.SchedulerOption = None,
     json: options.JsonOption = False,
-    format: options.FormatOption = None,
-    lifting: options.LiftingOption = None,
-    variable: options.VariableOption = None,
-    weights: WeightsOption = None,
     *,
+    matrix: MatrixFlags,
+    weights: WeightsOption = None,
     decoder_options: dict[str, Any],
 ) -> None:
     """Measure error rates, with every decoder on the same frames.
@@ -98,7 +84,7 @@ def simulate(
     With --out, a run that was stopped goes on where it was, and so does one with a higher goal.
     """
     with console.progress_bars():
-        loaded = load_code(code, format=format, lifting=lifting, variable=variable)
+        loaded = matrix.load(code)
         if modulation is None and not p and (implied := implied_modulation(loaded)):
             modulation = implied.name
         channels = channel_sweep(

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import typer
 
 from ldpckit.analysis.thresholds import analyse
-from ldpckit.catalogue.loading import load_code
 from ldpckit.cli.flags.design import PuncturedOption, parse_columns, parse_degrees
-from ldpckit.cli.flags.options import FormatOption, JsonOption, LiftingOption, VariableOption
+from ldpckit.cli.flags.matrix_file import MatrixFlags
+from ldpckit.cli.flags.options import JsonOption
 from ldpckit.cli.output.console import note, out, print_json, progress_bars
 from ldpckit.cli.output.summary import print_rows
 from ldpckit.errors import LdpcError
@@ -38,9 +38,8 @@ def threshold(
     ] = None,
     punctured: PuncturedOption = None,
     channel: Annotated[str, typer.Option(help="awgn, bsc or bec.")] = "awgn",
-    format: FormatOption = None,
-    lifting: LiftingOption = None,
-    variable: VariableOption = None,
+    *,
+    matrix: MatrixFlags,
     json: JsonOption = False,
 ) -> None:
     """Show BP's threshold for an ensemble of infinite length, and the gap to capacity."""
@@ -55,7 +54,7 @@ def threshold(
     with progress_bars():
         ensemble: Any
         if code is not None:
-            ensemble = _load(code, format=format, lifting=lifting, variable=variable)
+            ensemble = _load(code, matrix)
         elif protograph is not None:
             ensemble = load_protograph(protograph)
         else:
@@ -83,11 +82,11 @@ def threshold(
     print_rows(out, rows if code is None else [("Code", code), *rows])
 
 
-def _load(name: str, **options: Any) -> Any:
+def _load(name: str, matrix: MatrixFlags) -> Any:
     """A file of 0s and 1s could be H or a protograph, and their thresholds differ."""
     is_file = os.path.isfile(os.path.expanduser(name))
     try:
-        code = load_code(name, **options)
+        code = matrix.load(name)
     except LdpcError as error:
         raise LdpcError(f"{error} {_IF_A_PROTOGRAPH}") if is_file else error from None
     if is_file and code.n <= _FEW_COLUMNS:

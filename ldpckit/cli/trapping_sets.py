@@ -4,8 +4,8 @@ from typing import Annotated
 
 import typer
 
-from ldpckit.catalogue.loading import load_code
 from ldpckit.cli.flags import options
+from ldpckit.cli.flags.matrix_file import MatrixFlags
 from ldpckit.cli.output.columns import in_blocks
 from ldpckit.cli.output.console import out, print_json, progress_bars
 from ldpckit.trapping import search
@@ -15,9 +15,8 @@ def trapping_sets(
     code: options.CodeArgument = options.DEFAULT_CODE,
     a: Annotated[int, typer.Option("--a", "-a", help="The most bits in a set.")] = 6,
     b: Annotated[int, typer.Option("--b", "-b", help="The most checks that it leaves unmet.")] = 3,
-    format: options.FormatOption = None,
-    lifting: options.LiftingOption = None,
-    variable: options.VariableOption = None,
+    *,
+    matrix: MatrixFlags,
     json: options.JsonOption = False,
 ) -> None:
     """Count every small leafless elementary trapping set of a code.
@@ -26,7 +25,7 @@ def trapping_sets(
     columns of H of every set.
     """
     with progress_bars():
-        loaded = load_code(code, format=format, lifting=lifting, variable=variable)
+        loaded = matrix.load(code)
         found = search.trapping_sets(loaded, a, b)
     if json:
         counts = [{"a": kind[0], "b": kind[1], "sets": n} for kind, n in found.counts.items()]

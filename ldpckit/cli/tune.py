@@ -9,8 +9,8 @@ from typing import Annotated, Any
 
 import typer
 
-from ldpckit.catalogue.loading import load_code
 from ldpckit.cli.flags import options
+from ldpckit.cli.flags.matrix_file import MatrixFlags
 from ldpckit.cli.output import console
 from ldpckit.cli.output.columns import in_blocks
 from ldpckit.cli.output.summary import LabelledRows, print_rows, weight_rows
@@ -55,10 +55,8 @@ def tune(
     ] = Path("weights.json"),
     seed: options.SeedOption = 0,
     json: options.JsonOption = False,
-    format: options.FormatOption = None,
-    lifting: options.LiftingOption = None,
-    variable: options.VariableOption = None,
     *,
+    matrix: MatrixFlags,
     decoder_options: dict[str, Any],
 ) -> None:
     """Fit the checks' weights to a code, a channel and an iteration budget, and save them."""
@@ -73,7 +71,7 @@ def tune(
     )
     check_writable(output)
     with console.progress_bars():
-        loaded = load_code(code, format=format, lifting=lifting, variable=variable)
+        loaded = matrix.load(code)
         require_code(loaded, "tune")
         settings: dict[str, Any] = decoder_options | {"soft_output": False}
         others = {algo: Decoder(loaded, algo, **settings) for algo in against or ["bp", "vfap"]}

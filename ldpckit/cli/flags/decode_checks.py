@@ -1,15 +1,11 @@
 """Which options of `ldpckit decode` go together."""
 
-import math
 import os
 from collections.abc import Sequence
 
-from ldpckit.code.concatenated import AnyCode
-from ldpckit.errors import LdpcError, real_number
+from ldpckit.errors import LdpcError
 from ldpckit.formats.frames import sigmf
 from ldpckit.formats.frames.source import STANDARD_STREAM
-from ldpckit.link.modulation import Modulation
-from ldpckit.recordings.reception import sigma_at
 
 
 def refuse(reason: str, **options: object) -> None:
@@ -17,29 +13,6 @@ def refuse(reason: str, **options: object) -> None:
     for name, value in options.items():
         if value is not None:
             raise LdpcError(f"--{name.replace('_', '-')} {reason}.")
-
-
-def within(flag: str, value: float | None, low: float, high: float) -> float | None:
-    """A flag's value, if it was given and is in range."""
-    return None if value is None else real_number(flag, value, low, high)
-
-
-def noise_deviation(
-    code: AnyCode,
-    modulation: Modulation | None,
-    sigma: float | None,
-    ebn0: float | None,
-    esn0: float | None,
-) -> float | None:
-    """What --sigma, --ebn0 or --esn0 makes the noise on each part of a symbol."""
-    if esn0 is not None:
-        return sigma_at(real_number("--esn0", esn0, -100, 100))
-    if ebn0 is None:
-        return within("--sigma", sigma, 1e-9, 1e9)
-    if code.rate <= 0:
-        raise LdpcError("Eb/N0 means nothing for a code without message bits. Use --sigma.")
-    bits = code.rate * (1 if modulation is None else modulation.bits_per_symbol)
-    return sigma_at(real_number("--ebn0", ebn0, -100, 100)) / math.sqrt(bits)
 
 
 def check_streams(

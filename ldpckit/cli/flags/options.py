@@ -1,7 +1,6 @@
 """The options that several commands share."""
 
 import functools
-import inspect
 import os
 from collections.abc import Callable
 from pathlib import Path
@@ -9,31 +8,14 @@ from typing import Annotated, Any
 
 import typer
 
+from ldpckit.cli.flags.groups import flag, gathering
+
 DEFAULT_CODE = "peg500-regular"
 
 _CODE_HELP = "A name from `ldpckit codes`, or a matrix file."
-_MATRIX_PANEL = "Matrix file"
 
 CodeOption = Annotated[str, typer.Option("--code", help=_CODE_HELP)]
 CodeArgument = Annotated[str, typer.Argument(help=_CODE_HELP)]
-FormatOption = Annotated[
-    str | None,
-    typer.Option(
-        "--format",
-        help="The matrix file's format, where its content leaves doubt.",
-        rich_help_panel=_MATRIX_PANEL,
-    ),
-]
-LiftingOption = Annotated[
-    int | None,
-    typer.Option("--lifting", help="Z, for a bare base matrix.", rich_help_panel=_MATRIX_PANEL),
-]
-VariableOption = Annotated[
-    str | None,
-    typer.Option(
-        "--variable", help="Which array of a .mat or .npz is H.", rich_help_panel=_MATRIX_PANEL
-    ),
-]
 JsonOption = Annotated[bool, typer.Option("--json", help="Report as JSON on standard output.")]
 ChannelOption = Annotated[str, typer.Option("--channel", help="awgn, rayleigh, bsc or bec.")]
 SeedOption = Annotated[int, typer.Option("--seed", help="The seed of the random numbers.")]
@@ -64,30 +46,14 @@ def with_decoder_flags(*, omit: tuple[str, ...] = ()) -> Callable[[Callable[...,
     The command takes the ones that were given as its keyword `decoder_options`. The others are left
     out rather than defaulted, since a plugin refuses an option that it doesn't declare.
     """
+    option = functools.partial(typer.Option, rich_help_panel="Decoder")
     flags = [
-        inspect.Parameter(
-            name,
-            inspect.Parameter.KEYWORD_ONLY,
-            default=None,
-            annotation=Annotated[
-                kind | None, typer.Option(help=text, show_default=shown, rich_help_panel="Decoder")
-            ],
-        )
+        flag(name, Annotated[kind | None, option(help=text, show_default=shown)])
         for name, (kind, shown, text) in _DECODER_FLAGS.items()
         if name not in omit
     ]
 
-    def decorate(command: Callable[..., None]) -> Any:
-        @functools.wraps(command)
-        def run(**arguments: Any) -> None:
-            values = {flag.name: arguments.pop(flag.name) for flag in flags}
-            given = {name: value for name, value in values.items() if value is not None}
-            command(**arguments, decoder_options=given)
+    def given(**values: object) -> dict[str, object]:
+        return {name: value for name, value in values.items() if value is not None}
 
-        own = inspect.signature(command).parameters.values()
-        parameters = [p for p in own if p.name != "decoder_options"] + flags
-        run.__dict__["__signature__"] = inspect.Signature(parameters)
-        run.__annotations__ = {p.name: p.annotation for p in parameters}
-        return run
-
-    return decorate
+    return lambda command: gathering(command, "decoder_options", flags, given)

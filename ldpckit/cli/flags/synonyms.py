@@ -8,6 +8,7 @@ from typing import Annotated, Any, get_args
 import typer
 from typer.models import ArgumentInfo
 
+from ldpckit.cli.flags.groups import declaring, flag
 from ldpckit.errors import LdpcError
 
 _SAME_FLAG = (("--output", "--out", "-o"), ("--workers", "--threads"))
@@ -36,10 +37,6 @@ def taking_code_either_way(command: Callable[..., None]) -> Callable[..., None]:
         if arguments
         else typer.Argument(metavar="CODE", help="The same as --code.")
     )
-    annotation: Any = Annotated[str | None, other]
-    added = inspect.Parameter(
-        "same_code", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
-    )
 
     @functools.wraps(command)
     def run(*, code: str | None, same_code: str | None, **others: Any) -> None:
@@ -49,6 +46,4 @@ def taking_code_either_way(command: Callable[..., None]) -> Callable[..., None]:
             raise LdpcError(f"two codes are given, {code!r} and {same_code!r}. Give one.")
         command(code=code if same_code is None else same_code, **others)
 
-    run.__dict__["__signature__"] = inspect.Signature([*own.values(), added])
-    run.__annotations__ = {it.name: it.annotation for it in (*own.values(), added)}
-    return run
+    return declaring(run, [*own.values(), flag("same_code", Annotated[str | None, other])])

@@ -3,6 +3,7 @@
 import io
 import sys
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, BinaryIO
 
@@ -16,6 +17,7 @@ from ldpckit.errors import LdpcError
 from ldpckit.formats.atomic import check_writable
 from ldpckit.formats.matrices.files import format_to_write
 
+output_option = partial(typer.Option, "--output", "-o", help="The matrix file to write.")
 MatrixFormatOption = Annotated[
     str | None, typer.Option(help="The format of --output.", show_default="by its extension")
 ]
