@@ -48,7 +48,7 @@ def error_floor(
     found by splitting and importance sampling, which treat the decoder as a black box. Both err
     low if they miss a way of failing, so hold the highest rates against counted ones.
 
-    One pass serves all the levels of a decoder, and decodes about 400,000 frames for each factor
+    One pass serves all the levels of a decoder, and decodes about 250,000 frames for each factor
     of ten in the rate. `effort` scales that. On one instruction set the estimates depend on `seed`
     and on the levels asked for, and not on the workers or on interruptions.
 
@@ -205,8 +205,8 @@ def _warn_of_doubts(estimates: list[Estimate]) -> None:
         if it._method == BOUNDED:
             doubts.setdefault(
                 (it.algo, BOUNDED),
-                f"{where} has only a bound, {rate_text(high)}: on the way there the decoder "
-                f"stopped failing, or its rate fell below {rate_text(LOWEST_RATE)}.",
+                f"{where} has only a bound, {rate_text(high)}: on the way there its rate fell "
+                f"below {rate_text(LOWEST_RATE)}, or the noise that made it fail no longer did.",
             )
         elif it._method == ESTIMATED and high > _WIDE_INTERVAL * low:
             doubts.setdefault(

@@ -11,7 +11,7 @@ from ldpckit.floors.noise import Noise, Values
 # Random walks in many dimensions travel furthest when about this share of their moves is kept.
 _KEPT_MOVES = 0.3
 _SMALLEST_STEP, _LARGEST_STEP = 0.002, 0.9
-_LONGEST_EXCURSION = 40
+_LONGEST_EXCURSION = 400
 
 
 class Population(NamedTuple):
@@ -75,11 +75,15 @@ class Splitting:
     def mixed(self, population: Population, moves: int) -> Population:
         """Resample, and let the copies part ways: a move is kept if the frame still fails."""
         level, noise, weights = population = self.resampled(population)
-        for _ in range(moves if population.rate else 0):
+        if not population.rate:
+            return population
+        # Where failure hangs on ties or on a decoder's own chance, even no move is sure to be kept.
+        wanted = _KEPT_MOVES * max(self._box.fails(noise[::8], level).mean(), 0.05)
+        for _ in range(moves):
             moved = self._moved(noise, level)
             kept = self._box.fails(moved, level)
             noise[kept] = moved[kept]
-            step = self._step * math.exp(2 * (kept.mean() - _KEPT_MOVES))
+            step = self._step * math.exp(0.6 * min(kept.mean() / wanted - 1, 2))
             self._step = min(max(step, _SMALLEST_STEP), _LARGEST_STEP)
         return Population(level, noise, weights)
 

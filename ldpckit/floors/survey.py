@@ -19,7 +19,9 @@ LOWEST_RATE = 1e-30
 _ERRORS_OF_A_PROBE = 20
 _HIGHEST_START, _BISECTIONS = 40.0, 16
 _LOG_FALL_A_LEVEL = 1.1
-_FEWEST_SURVIVORS, _RETREATS = 0.05, 5
+_FEWEST_SURVIVORS, _RETREATS = 0.02, 7
+# Of failing noise, under another codeword. Splitting followed 0.2 well, and 0.08 not at all.
+_FEWEST_FAILING_AGAIN = 0.14
 
 
 class Sizes(NamedTuple):
@@ -43,7 +45,7 @@ class Survey(NamedTuple):
     """The rough rates of the levels that can be counted, and the way to the others.
 
     The first stage is counted. The stages end early where the rate falls below `LOWEST_RATE`, or
-    the decoder stops failing.
+    where hardly any failure survives even a small step.
     """
 
     countable: dict[float, float]
@@ -99,6 +101,8 @@ def _stages(box: BlackBox, levels: list[float], sizes: Sizes) -> list[Stage]:
     for goal in levels:
         while population.level < goal and stages[-1].rate > LOWEST_RATE:
             old = splitting.mixed(population, sizes.moves)
+            if box.fails(old.noise, old.level).mean() < _FEWEST_FAILING_AGAIN:
+                return stages
             for _ in range(_RETREATS):
                 left = goal - old.level
                 strides = math.ceil(left / stride - 0.3)
@@ -107,12 +111,12 @@ def _stages(box: BlackBox, levels: list[float], sizes: Sizes) -> list[Stage]:
                 if survivors.rate > _FEWEST_SURVIVORS * old.rate:
                     break
                 stride = (level - old.level) / 2
-            if not survivors.rate:
+            else:
                 return stages
             population = splitting.completed(survivors, old.level)
             fall = math.log(old.rate / population.rate)
             fitting = (level - old.level) * _LOG_FALL_A_LEVEL / max(fall, 1e-9)
-            stride = min(max(math.sqrt(fitting * stride), stride / 2, level / 1000), 2 * stride)
+            stride = max(min(math.sqrt(fitting * stride), 2 * stride), stride / 2, level / 4000)
             rate = candidates.learn(population, stages[-1].rate * math.exp(-fall), sizes.draws)
             stages.append(Stage(level, rate, population.rate, candidates.aim(0.2)))
     return stages

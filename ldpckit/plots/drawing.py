@@ -36,7 +36,7 @@ _MARKERS = "osD^Px*<"
 _BOUND_SIZES = (8, 5, 2.5)
 _CURVE = "curve-"
 _DASHES = ("-", "--", "-.", ":")
-_ESTIMATED: dict[str, Any] = {"linestyle": "--", "marker": "."}
+_ESTIMATED: dict[str, Any] = {"linestyle": "--", "markersize": 2.5}
 _STYLE = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -167,10 +167,11 @@ def draw_estimates(
     if not (seen := {x: it for x, it in sorted(estimates.items()) if it.fer}):
         return bool(bounds)
     line = {x: it.fer for x, it in seen.items()}
-    if above := [(it.fer, x) for x, it in counted.items() if it.fer > max(line.values())]:
-        rate, x = min(above)
+    rate, x = min(((it.fer, x) for x, it in counted.items() if it.fer > 0), default=(0, None))
+    if rate > max(line.values()):  # The counted curve ends before the estimates begin.
         line = dict(sorted(({x: rate} | line).items()))
-    axes.plot(list(line), list(line.values()), color=colour, **_ESTIMATED)
+    style = line_style(index) | _ESTIMATED | {"markerfacecolor": colour}
+    axes.plot(list(line), list(line.values()), **style)
     lows, highs = zip(*(it.fer_interval for it in seen.values()), strict=True)
     axes.fill_between(list(seen), lows, highs, color=colour, alpha=0.15, linewidth=0)
     axes.vlines(list(seen), lows, highs, color=colour, linewidth=0.7)

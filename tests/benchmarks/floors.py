@@ -2,19 +2,24 @@
 
 python -m tests.benchmarks.floors validate [--seeds 5] [--out FOLDER] [--recount] [CASE ...]
 python -m tests.benchmarks.floors time
+python -m tests.benchmarks.floors paper|int8 [--effort 1] [--out FOLDER] [CODE ...]
 
 The cases that name a matrix file need LDPCKIT_REFERENCE_DATA.
 """
 
 import argparse
 import os
+import re
 import statistics
 import time
 from pathlib import Path
 from typing import NamedTuple
 
+from rich.console import Console
+
 import ldpckit
 from ldpckit import AWGN, BSC
+from ldpckit.cli.output.estimates_table import print_estimates
 
 FLOODING = "bp:max_iter=20"
 LAYERED = "bp:max_iter=15,schedule=layered"
@@ -47,6 +52,27 @@ TUNING = {
     "204": Case("matrices/mackay_LDPC_N204_K102.alist", INT8_FLOODING, BSC(0.009), 20_766_720),
     "648": Case("wifi:648:1/2", INT8, AWGN(3.5), 114_554_112),
     "816": Case("matrices/mackay_816.3.174", INT8, AWGN(3.5), 9_511_424),
+}
+
+MIN_SUM = "bp:check_rule=min-sum,schedule=layered,offset=0.5"
+# For docs/paper.md and docs/performance.md: the decoders, and each code's levels of Eb/N0.
+COMPARISONS = {
+    "paper": (
+        ["bp", "vfap", "urw:rho=0.95", "urw"],
+        {
+            "peg500-irregular": (3.5, 4.5, 5.5, 6.5, 7.5),
+            "peg500-regular": (3.5, 4, 4.5, 5, 5.5),
+            "peg500-regular-4-6": (3.5, 4, 4.5, 5, 5.5),
+        },
+    ),
+    "int8": (
+        [MIN_SUM, f"{MIN_SUM},precision=int8", f"{MIN_SUM},precision=int8,step=0.5"],
+        {
+            "wimax:576:1/2": (3.25, 4, 4.75, 5.5),
+            "wifi:648:5/6": (4.8, 5.5, 6.25, 7),
+            "peg500-regular": (3.75, 4.5, 5.25),
+        },
+    ),
 }
 
 
@@ -103,16 +129,28 @@ def time_a_curve(given):
         print(f"{name}: {found:,} sets up to ({a}, {b}) in {time.perf_counter() - start:.2f} s")
 
 
+def compare(given):
+    algos, levels = COMPARISONS[given.what]
+    for name in given.cases or levels:
+        channels, console = [AWGN(level) for level in levels[name]], Console(markup=False)
+        out = given.out and given.out / f"{given.what}-{re.sub(r'[:/]', '-', name)}.json"
+        settings = {"effort": given.effort, "out": out, "workers": given.workers}
+        console.print(name)
+        for algo in algos:
+            print_estimates(console, ldpckit.error_floor(load(name), algo, channels, **settings))
+
+
 def main():
     parser = argparse.ArgumentParser()
-    parser.add_argument("what", choices=("validate", "time"))
+    parser.add_argument("what", choices=("validate", "time", *COMPARISONS))
     parser.add_argument("cases", nargs="*")
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--effort", type=float, default=1)
     parser.add_argument("--workers", type=int)
     parser.add_argument("--out", type=Path, help="a folder that keeps the estimates")
     parser.add_argument("--recount", action="store_true", help="count the rates again")
     given = parser.parse_intermixed_args()
-    (validate if given.what == "validate" else time_a_curve)(given)
+    {"validate": validate, "time": time_a_curve}.get(given.what, compare)(given)
 
 
 if __name__ == "__main__":

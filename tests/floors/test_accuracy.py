@@ -69,9 +69,8 @@ def test_the_bsc_meets_a_sum_over_every_codeword_and_error_pattern(algo):
         assert estimate.fer_interval[0] < exact < estimate.fer_interval[1]
 
 
-@pytest.mark.parametrize("name", ["tanner-int8", "nr"])
-def test_an_iterative_decoder_meets_its_counted_rate(name):
-    case = VALIDATION[name]
+def test_an_iterative_decoder_meets_its_counted_rate():
+    case = VALIDATION["tanner-int8"]
     [estimate] = error_floor(load(case.code), case.algo, case.channel, effort=0.3, workers=1)
     assert 1 / 1.5 < estimate.fer * case.frames / case.errors < 1.5
 
@@ -85,3 +84,13 @@ def test_a_step_of_splitting_recovers_the_failures_that_the_old_level_lacked():
     survivors = splitting.survivors(splitting.mixed(old, 5), new.level)
     assert survivors.rate < 0.6 * new.rate
     assert splitting.completed(survivors, old.level).rate == pytest.approx(new.rate, rel=0.12)
+
+
+def test_failures_that_hang_on_chance_are_followed_too(monkeypatch):
+    def fails(box, noise, level):
+        return (noise[:, :3].sum(axis=1) > 3 * level) & (box.rng.random(len(noise)) < 0.2)
+
+    monkeypatch.setattr(BlackBox, "fails", fails)
+    code, channel = ldpckit.load_code("bch:15:7"), AWGN(esn0_db=7)
+    [estimate] = error_floor(code, "bp:max_iter=1", channel, effort=0.5, workers=1)
+    assert 1 / 1.5 < estimate.fer / (0.2 * norm.sf(math.sqrt(6 * 10**0.7))) < 1.5

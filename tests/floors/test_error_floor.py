@@ -106,12 +106,12 @@ def test_memory_does_not_grow_with_effort(small, expected):
     def peak(effort):
         tracemalloc.start()
         try:
-            quick(channels=AWGN(8), effort=effort)
+            quick(channels=AWGN(7.5), effort=effort)
             return tracemalloc.get_traced_memory()[1]
         finally:
             tracemalloc.stop()
 
-    assert peak(3) < 1.3 * peak(1)
+    assert peak(2) < 1.2 * peak(1)
 
 
 def test_a_decoder_that_always_fails_has_a_rate_of_one(register):
@@ -202,3 +202,14 @@ def test_a_file_that_is_not_ours_is_refused_and_left_alone(tmp_path, change, wor
     with pytest.raises(LdpcError, match=words):
         quick(out=out)
     assert out.read_text(encoding="utf-8") == text
+
+
+def test_a_decoder_that_fails_at_random_gets_a_true_bound(monkeypatch):
+    def fails(box, noise, level):
+        return (noise[:, 0] > level) & (box.rng.random(len(noise)) < 0.05)
+
+    monkeypatch.setattr(tasks.BlackBox, "fails", fails)
+    with pytest.warns(UserWarning, match="only a bound"):
+        [estimate] = quick(channels=AWGN(12))
+    assert estimate.fer == 0
+    assert 0.005 < estimate.fer_interval[1] < 0.05

@@ -25,9 +25,8 @@ def test_estimates_continue_their_decoders_curve_whatever_the_seed():
     for given in ([low, high, *points], [*points, SAMPLE]):
         axes = drawn(given, bounds=True)
         assert legend(axes)[:3] == [*algos, "estimated, with the costliest (a, b)"]
-        [dashed] = [line for line in axes.lines if line.get_marker() == "."]
-        assert dashed.get_linestyle() == "--"
-        assert dashed.get_color() == axes.lines[0].get_color()
+        solid, dashed = (it for it in axes.lines if it.get_color() == axes.lines[0].get_color())
+        assert (solid.get_linestyle(), dashed.get_linestyle()) == ("-", "--")
         assert dashed.get_xydata().tolist() == [[1, points[1].fer], [3, high.fer], [10, low.fer]]
         assert [text.xy for text in axes.texts] == [(10, low.fer)]
 
