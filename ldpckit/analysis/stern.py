@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 
 from ldpckit.analysis._information_set import InformationSet
 from ldpckit.analysis.capacity import Floats
+from ldpckit.code.algebra.circuit import Indices
 from ldpckit.code.code import Code
 from ldpckit.errors import LdpcError
-
-Columns = NDArray[np.intp]
 
 MAX_ENTRIES = 500_000_000
 MOST_WORDS = 10_000
@@ -40,7 +39,7 @@ class LowWeightSearch:
         self.size = H.shape[1]
         self.degrees = code.variable_degrees[self._source]
         self.z = _symmetry(code)
-        self.orbits: Columns = self._source // self.z if self.z > 1 else np.arange(self.size)
+        self.orbits: Indices = self._source // self.z if self.z > 1 else np.arange(self.size)
         self._found: set[bytes] = set()
         self._room = max(1, min(MOST_WORDS, _MOST_BYTES // self._length))
         # A long code that is easy to encode has far lighter words at hand than a search meets.
@@ -50,7 +49,7 @@ class LowWeightSearch:
         self._keep(words[weights == self.weight])
         self.set = InformationSet(H, self._punctured, self.weight, poll)
 
-    def choose(self, keys: Floats) -> Columns:
+    def choose(self, keys: Floats) -> Indices:
         """Make the columns with the highest keys the free ones, as far as H allows."""
         punctured = np.arange(self._punctured)
         order = self._punctured + np.argsort(keys[self._punctured :], kind="stable")
@@ -86,7 +85,7 @@ def _single_bits_encoded(code: Code) -> NDArray[np.uint8]:
     return whole.encode(ones[:, None] == np.arange(code.k))
 
 
-def _with_copies(H: "sp.csr_array[np.uint8]", source: Columns) -> "sp.csr_array[np.uint8]":
+def _with_copies(H: "sp.csr_array[np.uint8]", source: Indices) -> "sp.csr_array[np.uint8]":
     """The columns `source` of H. One that stands again is a new bit, checked to equal the first."""
     _, first, which = np.unique(source, return_index=True, return_inverse=True)
     original = first[which]

@@ -99,13 +99,10 @@ def as_numbers(name: str, value: Any) -> NDArray[Any]:
     """`value` as an array of numbers of any type."""
     try:
         array = np.asarray(value.toarray() if hasattr(value, "toarray") else value)
+        if array.dtype.kind == "O" and array.ndim:
+            array = np.array(array.tolist())
     except ValueError:
         raise LdpcError(f"the rows of {name} differ in length; they must be alike.") from None
-    if array.dtype.kind == "O" and array.ndim:
-        try:
-            array = np.array(array.tolist())
-        except ValueError:
-            raise LdpcError(f"the rows of {name} differ in length; they must be alike.") from None
     if array.dtype.kind not in "biufc":
         found = "text" if array.dtype.kind in "SU" else f"a {type(value).__name__} of other things"
         if array.ndim == 0 and array.dtype.kind == "O":

@@ -176,11 +176,8 @@ class Code:
         from ldpckit.formats.matrices.files import format_to_write, write_matrix
         from ldpckit.formats.stored import StoredMatrix
 
-        plain = np.array_equal(self._sent, np.arange(self._shape[1]))
-        shortened = self.shortened if len(self._shortened) else None
-        sent = None if plain and shortened is None else self.sent
         lifting = self.lifting if format_to_write(path, format) == "qc" else 1
-        write_matrix(path, StoredMatrix(self.H, sent, shortened, lifting), format)
+        write_matrix(path, StoredMatrix(self.H, self.sent, self.shortened, lifting), format)
 
     @cached_property
     def _structure(self) -> Structure | None:

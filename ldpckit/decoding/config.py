@@ -43,8 +43,7 @@ class DecoderConfig:
 
     def __str__(self) -> str:
         """Its name, and the options that aren't at their default, much as an algo is written."""
-        fixed = FIXED_POINT.get(self.options.get("precision", ""))
-        usual = asdict(Settings()) | {"osd": None, "step": fixed and fixed.default_step}
+        usual = defaults_of_rules(self.options.get("precision", ""))
         options = {key: it for key, it in self.options.items() if it != usual.get(key)}
         said = [
             f"{key}={it if isinstance(it, str) else reprlib.repr(it)}"
@@ -66,6 +65,12 @@ class DecoderConfig:
         if (factory := data["factory"]) is not None:
             factory = registry.find(factory) if isinstance(factory, str) else Algorithm(**factory)
         return cls(**data | {"factory": factory})
+
+
+def defaults_of_rules(precision: str) -> dict[str, Any]:
+    """The options that every rule takes, as they are at this precision if none is given."""
+    fixed = FIXED_POINT.get(precision)
+    return asdict(Settings()) | {"osd": None, "step": fixed and fixed.default_step}
 
 
 def resolve(code: Code, algo: str, options: Mapping[str, Any]) -> DecoderConfig:

@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
@@ -14,6 +13,7 @@ from ldpckit.floors.repeat import Reading
 from ldpckit.formats.atomic import check_writable, replacing
 from ldpckit.formats.binary import reading
 from ldpckit.formats.text.encoding import decode_text
+from ldpckit.formats.weights import is_json_file
 from ldpckit.link.channel_names import channel_from_name, channel_name
 from ldpckit.simulation.results.file import FilePath, checked_path
 from ldpckit.simulation.results.lock import sole_writer
@@ -76,10 +76,7 @@ def read_estimates(path: FilePath) -> list[Estimate]:
 
 def holds_estimates(path: FilePath) -> bool:
     """Whether the file starts as JSON does, which a results file never can."""
-    if not os.path.isfile(path := checked_path(path)):
-        return False
-    with reading(path), open(path, "rb") as file:
-        return re.match(r'\s*\{\s*"', decode_text(file.read(4096))) is not None
+    return is_json_file(checked_path(path))
 
 
 def record_of(estimate: Estimate) -> dict[str, Any]:

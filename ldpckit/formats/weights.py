@@ -86,7 +86,7 @@ def parse_weights(data: bytes) -> StoredWeights[WeightArray | ReweightingArrays]
     return StoredWeights(weights, fingerprint, note if isinstance(note, dict) else {})
 
 
-def is_weights_file(path: str) -> bool:
+def is_json_file(path: str) -> bool:
     """Whether it starts as a JSON object does. A pipe isn't looked into, which would empty it."""
     if not os.path.isfile(expanded := os.path.expanduser(path)):
         return False

@@ -107,7 +107,7 @@ class Modulation:
             )
         with np.errstate(all="ignore"):
             size = np.abs(gains)
-            # 0 / 0 and inf / inf: with no gain, or endless noise, a symbol says nothing.
+            # 0 / 0 and inf / inf: with no gain, or infinite noise, a symbol says nothing.
             precision = np.nan_to_num(size / variance * size)
             if gain is not None:
                 received = np.where(precision > 0, received / gains, 0)

@@ -64,7 +64,7 @@ class DecoderIdentity:
     """All that decides a decoder's results. Two with one `key` give the same counts."""
 
     def __init__(self, config: DecoderConfig) -> None:
-        self._config, self._values = config, _values_of(config, as_released=False)
+        self.config, self._values = config, _values_of(config, as_released=False)
         self.key = digest("", self._values)
         # A rule's own options count only through its weights, but they tell a reader more.
         shown = dict(self._values)
@@ -89,7 +89,7 @@ class DecoderIdentity:
 
     @cached_property
     def _released_values(self) -> dict[str, Any]:
-        return _values_of(self._config, as_released=True)
+        return _values_of(self.config, as_released=True)
 
 
 def _values_of(config: DecoderConfig, as_released: bool) -> dict[str, Any]:

@@ -1,10 +1,9 @@
 """What a point's decoder is called in a table or a legend, from what a results file holds."""
 
 import re
-from dataclasses import fields
 
+from ldpckit.decoding.config import defaults_of_rules
 from ldpckit.decoding.plugins import registry
-from ldpckit.kernels.settings import FIXED_POINT, Settings
 from ldpckit.simulation.identity import plain_value, setting_text
 from ldpckit.simulation.results.point import Rate, setup_of
 
@@ -36,9 +35,7 @@ def unsaid_options(point: Rate) -> dict[str, str]:
     algorithm = registry.algorithms().get(settings.get("name", ""))
     defaults = {} if algorithm is None else algorithm.options
     if "source" not in settings:
-        fixed = FIXED_POINT.get(settings.get("precision", ""))
-        of_every_rule = {field.name: field.default for field in fields(Settings)}
-        defaults = of_every_rule | {"osd": None, "step": fixed and fixed.default_step} | defaults
+        defaults = defaults_of_rules(settings.get("precision", "")) | defaults
     elif algorithm is None:
         return {}  # Without its plugin, a decoder's defaults aren't known.
     texts = (setting_text(name, plain_value(value)) for name, value in defaults.items())

@@ -4,10 +4,12 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
+from ldpckit.code.concatenated import AnyCode
+from ldpckit.decoding.decoder import config_for
 from ldpckit.decoding.plugins import registry
 from ldpckit.errors import LdpcError
 from ldpckit.link.channel_names import channel_name
-from ldpckit.simulation.identity import hash_of_contents
+from ldpckit.simulation.identity import DecoderIdentity, hash_of_contents
 
 
 def named_algos(algos: object) -> list[tuple[str, str]]:
@@ -23,6 +25,18 @@ def named_algos(algos: object) -> list[tuple[str, str]]:
             f"name to its decoder, not {algos!r}."
         )
     return [(str(a).strip(), str(b).strip()) for a, b in zip(names, decoders, strict=True)]
+
+
+def distinct_decoders(
+    code: AnyCode, algos: Iterable[str], options: Mapping[str, Any]
+) -> tuple[list[DecoderIdentity], list[int]]:
+    """As `distinct`. A decoder that is asked for twice, under any spelling, runs once."""
+    # Workers share out the frames, so a decoder's own threads would only get in their way.
+    options = {**options, "threads": 1, "soft_output": False}
+    configs = [config_for(code, algo, options) for algo in algos]
+    if code.k == 0:
+        raise LdpcError("this code has k = 0: its only codeword is all zeros.")
+    return distinct([DecoderIdentity(config) for config in configs], lambda it: it.key)
 
 
 def _are_algos(items: Iterable[object]) -> bool:

@@ -13,20 +13,24 @@ from ldpckit import progress
 from ldpckit.code.code import Code
 from ldpckit.code.concatenated import AnyCode, require_code
 from ldpckit.decoding.config import DecoderConfig
-from ldpckit.decoding.decoder import config_for
 from ldpckit.errors import LdpcError, whole_number
 from ldpckit.link.channels import AWGN, Rayleigh
 from ldpckit.link.modulation import warn_if_mismatched
 from ldpckit.simulation.failures import Failures, FailuresFile, examine
 from ldpckit.simulation.frames import block_size, channel_seed
-from ldpckit.simulation.identity import DecoderIdentity, require_lasting_names
+from ldpckit.simulation.identity import require_lasting_names
 from ldpckit.simulation.planner import Goal, Planner, RunningPoint
-from ldpckit.simulation.request import channel_list, distinct, distinct_channels, named_algos
+from ldpckit.simulation.request import (
+    channel_list,
+    distinct_channels,
+    distinct_decoders,
+    named_algos,
+)
 from ldpckit.simulation.results.csv_format import key_of
 from ldpckit.simulation.results.file import FilePath, ResultsFile, continuing
 from ldpckit.simulation.results.point import Point, counts_of, make_point, setup_of
 from ldpckit.simulation.workers.choice import executor_for
-from ldpckit.simulation.workers.worker import MOST_KEPT, Job
+from ldpckit.simulation.workers.worker import MOST_KEPT, SimulationJob
 
 _SAVE_SECONDS = 2.0
 _SHOW_SECONDS = 0.25
@@ -100,21 +104,16 @@ class Simulation:
         seed = whole_number("seed", seed, 0, 2**128 - 1)
         named, wanted = named_algos(algos), channel_list(channels)
         self._chosen_names = {name for name, algo in named if name != algo}
-        # Workers share out the frames, so a decoder's own threads would only get in their way.
         self._threads = options.get("threads")
-        options = {**options, "threads": 1, "soft_output": False}
-        configs = [config_for(code, algo, options) for _, algo in named]
-        if code.k == 0:
-            raise LdpcError("this code has k = 0: its only codeword is all zeros.")
+        self._identities, config_places = distinct_decoders(code, [a for _, a in named], options)
+        configs = [identity.config for identity in self._identities]
         for modulation in {it.modulation for it in wanted if isinstance(it, AWGN | Rayleigh)}:
             warn_if_mismatched(code, modulation)
 
-        # A point that is asked for twice, under any spelling, is simulated once.
-        known = {config: DecoderIdentity(config) for config in configs}
-        configs, config_places = distinct(configs, lambda config: known[config].key)
         channels, channel_places = distinct_channels(wanted)
-        self._job = Job(code, configs, channels, [channel_seed(seed, c) for c in channels])
-        self._identities = [known[config] for config in configs]
+        self._job = SimulationJob(
+            code, configs, channels, [channel_seed(seed, c) for c in channels]
+        )
         self._setups = [
             [identity.setup(code, channel, seed, code_name) for identity in self._identities]
             for channel in channels

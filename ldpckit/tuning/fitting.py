@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ldpckit import progress
+from ldpckit.analysis.capacity import Floats
 from ldpckit.code.code import Code
 from ldpckit.code.concatenated import require_code
 from ldpckit.decoding.decoder import Decoder, config_for
@@ -24,7 +25,7 @@ from ldpckit.tuning.comparison import (
     paired_ratio,
     wrong_bits,
 )
-from ldpckit.tuning.searches import Floats, best_point, best_tables, features_of, weights_at
+from ldpckit.tuning.searches import best_point, best_tables, features_of, weights_at
 
 # What each objective makes of the wrong bits of each frame.
 OBJECTIVES: dict[str, Callable[[WrongBits], NDArray[Any]]] = {

@@ -4,14 +4,13 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ldpckit import progress
+from ldpckit.analysis.capacity import Floats
 from ldpckit.code.code import Code
 from ldpckit.cycles.counting import count_cycles
 from ldpckit.decoding.reweighting import Reweighting
 
-Floats = NDArray[np.float64]
 CountErrors = Callable[[Floats | Reweighting], int]
 
 _UNIFORM_WEIGHTS = (1.0, 0.95, 0.9, 0.8, 0.7, 0.6, 0.5, 0.4, 0.3, 0.2, 0.1)

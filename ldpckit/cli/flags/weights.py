@@ -8,7 +8,7 @@ from ldpckit.code.code import Code
 from ldpckit.code.concatenated import AnyCode, needs_one_matrix
 from ldpckit.decoding.stored import read_weights
 from ldpckit.formats.frames.reading import read_vector
-from ldpckit.formats.weights import is_weights_file
+from ldpckit.formats.weights import is_json_file
 
 WeightsOption = Annotated[
     str | None,
@@ -27,6 +27,6 @@ def weights_option(path: str | None, code: AnyCode) -> dict[str, object]:
         return {}
     if not isinstance(code, Code):
         raise needs_one_matrix(code, "--weights")
-    if is_weights_file(path):
+    if is_json_file(path):
         return {"weights": read_weights(path, code)}
     return {"weights": read_vector(path, code.H.shape[0], "weight vector")}

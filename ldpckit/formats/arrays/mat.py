@@ -155,7 +155,7 @@ class Mat5File(MatlabContainer):
         return _Variable(name, shape, flags, stream) if name else None
 
     def _reopen(self, name: str) -> _Variable:
-        if name not in self.shapes or not (variable := self._variable(self._places[name])):
+        if not (variable := self._variable(self._places[name])):
             raise LdpcError(f"the variable {name!r} is missing.")
         return variable
 

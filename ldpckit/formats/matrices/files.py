@@ -194,7 +194,7 @@ def write_matrix(
     format = format_to_write(path, format)
     H = sparse.csr_array(stored.H)
     check_size(*H.shape, H.nnz)
-    with replacing(os.path.expanduser(path)) as file:
+    with replacing(path) as file:
         _WRITERS[format](file, stored._replace(H=H))
     if stored.is_punctured and format not in _HOLD_PUNCTURING:
         warnings.warn(

@@ -76,17 +76,11 @@ def _starts_with_sizes(lines: Lines) -> bool:
     return head.values[0] >= max(2, body.values.max()) and not _ascend(head) and _ascend(body)
 
 
-def is_unlikely(lines: Lines, H: Matrix) -> bool:
-    """Whether lines that pass for lists, and give H, are much more like another format."""
-    if _starts_with_sizes(lines):
-        return True
-    if (lines.lengths[1:] != 2).any():
-        return False
-    return H.shape[0] > H.shape[1] and not _ascend(lines[1:])
-
-
-def doubt(lines: Lines) -> LdpcError:
-    """The refusal of lists that are unlikely."""
+def doubt(lines: Lines, H: Matrix) -> LdpcError | None:
+    """The refusal of lines that pass for lists and give H, if they are more like another format."""
+    are_places = (lines.lengths[1:] == 2).all() and H.shape[0] > H.shape[1]
+    if not (_starts_with_sizes(lines) or (are_places and not _ascend(lines[1:]))):
+        return None
     return LdpcError(
         f"line {lines.numbers[0]} and the rest fit no format for certain. If each line lists the "
         f"columns of one check, use {_CHOICES}."

@@ -114,9 +114,9 @@ def _recognise(table: TextTable, columns_first: bool, rank: Rank | None) -> Stor
                 readings[name] = reader()
         except LdpcError as error:
             failures[name] = error
-    if "rows" in readings and rows.is_unlikely(lines, readings["rows"].H):
+    if "rows" in readings and (doubt := rows.doubt(lines, readings["rows"].H)):
         del readings["rows"]
-        failures["rows"] = rows.doubt(lines)
+        failures["rows"] = doubt
     if {"rows", "sized-rows"} <= readings.keys() and rows.unused(readings["sized-rows"].H).size:
         del readings["sized-rows"]  # Only as a check does the first line fill every column.
     names = list(readings)

@@ -23,6 +23,7 @@ _VALUE = re.compile(
 )
 _BRACKET = re.compile(r"[\[{(]|([]})])")
 _SEPARATORS = re.compile(r'[\s,;"]*')
+_NO_SEPARATOR = re.compile(r'[^\s,;"]')
 _CELL = re.compile(r"[^\s,;]+")
 _LAST_LIST = re.compile(r"[\[{(]([^\[\]{}()]++)[\]})][\s,;]*+\Z")
 _SUBSCRIPT = re.compile(r"\)*\[|[) ]*\[[-\d, ]*:")
@@ -130,12 +131,9 @@ def _silenced(found: re.Match[str]) -> str:
     return found[0].translate(_INERT) if _LETTER.search(found[0]) else found[0]
 
 
-def _line(text: str, position: int) -> int:
-    return text.count("\n", 0, position)
-
-
 def _refusal(text: str, position: int, complaint: str) -> LdpcError:
-    return LdpcError(f"line {_line(text, position)}: {complaint}")
+    line = text.count("\n", 0, position)
+    return LdpcError(f"line {line}: {complaint}")
 
 
 def _literals(text: str) -> list[_Literal]:
@@ -175,7 +173,8 @@ def _scan(text: str, start: int) -> _Literal:
             literal.depth = depth
             literal.lists.append((after, bracket.start()))
             check_size(len(literal.lists), 1)
-        elif (stray := _skip_separators(text, after)) < bracket.start():
+        elif found := _NO_SEPARATOR.search(text, after, bracket.start()):
+            stray = found.start()
             literal.fault = literal.fault or (stray, _stray(text, stray, "stands between the rows"))
         after, was_opening = bracket.end(), not bracket[1]
         depth += 1 if was_opening else -1
@@ -189,11 +188,6 @@ def _scan(text: str, start: int) -> _Literal:
             return literal
     literal.fault = (start, "a bracket opens and is never closed. Is the file truncated?")
     return literal
-
-
-def _skip_separators(text: str, position: int) -> int:
-    found = _SEPARATORS.match(text, position)
-    return found.end() if found else position
 
 
 def _stray(text: str, position: int, complaint: str) -> str:

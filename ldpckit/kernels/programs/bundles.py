@@ -1,11 +1,10 @@
 """Groups checks, or columns, into bundles that fill a vector."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Indices = NDArray[np.integer[Any]]
+from ldpckit.code.algebra.circuit import Indices
 
 
 class Bundles(NamedTuple):

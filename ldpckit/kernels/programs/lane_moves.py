@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ldpckit.kernels.programs.bundles import Indices, ranks
+from ldpckit.code.algebra.circuit import Indices
+from ldpckit.kernels.programs.bundles import ranks
 
 Int32s = NDArray[np.int32]
 

@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ldpckit.code.algebra.circuit import Indices
 from ldpckit.code.structure import Structure
 from ldpckit.kernels.graph import Graph
-from ldpckit.kernels.programs.bundles import Bundles, Indices, bundle, numbered, ranks
+from ldpckit.kernels.programs.bundles import Bundles, bundle, numbered, ranks
 
 _NEVER_FREED = np.iinfo(np.intp).max
 

@@ -4,10 +4,11 @@ from functools import cached_property
 
 import numpy as np
 
+from ldpckit.code.algebra.circuit import Indices
 from ldpckit.code.structure import Structure
 from ldpckit.kernels import _driver
 from ldpckit.kernels.graph import Graph
-from ldpckit.kernels.programs.bundles import Bundles, Indices, bundle, numbered
+from ldpckit.kernels.programs.bundles import Bundles, bundle, numbered
 from ldpckit.kernels.programs.lane_moves import Int32s, LaneMoves, Steps
 from ldpckit.kernels.programs.memory_layout import (
     CellAllocator,

@@ -134,11 +134,7 @@ def to_bytes(table: ResultsTable) -> bytes:
 
 def from_bytes(data: bytes, name: str) -> ResultsTable:
     """The content of the results file `name`."""
-    try:
-        text = decode_text(data)
-    except LdpcError:
-        raise _not_ours(name) from None
-    table = ResultsTable()
+    text, table = decode_text(data), ResultsTable()
     if not text.strip():
         return table
     header: list[str] = []

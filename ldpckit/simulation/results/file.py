@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from ldpckit.errors import LdpcError
 from ldpckit.formats.atomic import FileInUse, replacing, when_free
+from ldpckit.formats.binary import reading
 from ldpckit.simulation.results.csv_format import Key, ResultsTable, from_bytes, key_of, to_bytes
 from ldpckit.simulation.results.lock import sole_writer
 from ldpckit.simulation.results.point import Point, setup_of
@@ -127,11 +128,8 @@ def checked_path(path: object, what: str = "a results file") -> str:
 
 def _read(path: FilePath) -> ResultsTable:
     path = checked_path(path)
-    try:
-        with when_free(lambda: open(path, "rb"), path, os.R_OK) as file:
-            data = file.read(_MOST_BYTES + 1)
-    except OSError as error:
-        raise LdpcError(f"cannot read {path}: {error.strerror}.") from error
+    with reading(path), when_free(lambda: open(path, "rb"), path, os.R_OK) as file:
+        data = file.read(_MOST_BYTES + 1)
     if len(data) > _MOST_BYTES:
         raise LdpcError(f"{path} is over 64 MB, too large for a results file.")
     return from_bytes(data, path)

@@ -6,12 +6,12 @@ import numpy as np
 
 from ldpckit.errors import LdpcError, whole_number
 from ldpckit.kernels.threads import usable_cores
-from ldpckit.simulation.workers.executors import Executor, Inline, Job, Task, TaskResult, Threads
+from ldpckit.simulation.workers.executors import Executor, Inline, Job, ResultT, TaskT, Threads
 
 
 def executor_for(
-    job: Job[Task, TaskResult], workers: int | None, client: Any, threads: int | None
-) -> Executor[Task, TaskResult]:
+    job: Job[TaskT, ResultT], workers: int | None, client: Any, threads: int | None
+) -> Executor[TaskT, ResultT]:
     """`threads` is the decoders' option of that name, which stands in for `workers`."""
     if client is not None:
         if workers is not None:

@@ -12,7 +12,7 @@ from typing import Any, Generic, NamedTuple
 
 import ldpckit
 from ldpckit.errors import LdpcError
-from ldpckit.simulation.workers.executors import Job, Task, TaskResult, Worker, drain
+from ldpckit.simulation.workers.executors import Job, ResultT, TaskT, Worker, drain
 
 _CONNECT_SECONDS = 4
 _POLL_SECONDS = 2.0
@@ -120,10 +120,10 @@ class _Sent(NamedTuple):
     deaths: int  # How often Dask has given up on it.
 
 
-class Cluster(Generic[Task, TaskResult]):
+class Cluster(Generic[TaskT, ResultT]):
     """Workers behind a Dask client. They may come and go: Dask runs a lost task again."""
 
-    def __init__(self, job: Job[Task, TaskResult], client: Any) -> None:
+    def __init__(self, job: Job[TaskT, ResultT], client: Any) -> None:
         if not (hasattr(client, "submit") and hasattr(client, "nthreads")):
             raise LdpcError(f"client must be a dask.distributed.Client, not {client!r}.")
         self._client = client
@@ -146,7 +146,7 @@ class Cluster(Generic[Task, TaskResult]):
         tasks_a_thread = max(2, int(backlog / self.task_seconds))
         return len(self._under_way) < tasks_a_thread * sum(self._threads.values())
 
-    def submit(self, task: Task, deaths: int = 0) -> None:
+    def submit(self, task: TaskT, deaths: int = 0) -> None:
         # Left to itself, Dask would heap the tasks on the workers that have the job already.
         address = min(self._threads, key=lambda name: self._load[name] / self._threads[name])
         with _explaining_failure():
@@ -162,7 +162,7 @@ class Cluster(Generic[Task, TaskResult]):
         self._load[address] += 1
         future.add_done_callback(self._ended.put)
 
-    def collect(self) -> list[TaskResult]:
+    def collect(self) -> list[ResultT]:
         sent = {future: self._under_way.pop(future) for future in drain(self._ended)}
         self._load.subtract(it.address for it in sent.values())
         with _explaining_failure():
@@ -176,7 +176,7 @@ class Cluster(Generic[Task, TaskResult]):
             self.submit(task, deaths + 1)
         return outcomes
 
-    def _gather(self, sent: dict[Any, _Sent]) -> list[TaskResult]:
+    def _gather(self, sent: dict[Any, _Sent]) -> list[ResultT]:
         from distributed import KilledWorker
 
         with suppress(KilledWorker):

@@ -12,27 +12,27 @@ _TASK_SECONDS = 0.15
 _PATIENCE_SECONDS = 0.2
 
 Item = TypeVar("Item")
-Task = TypeVar("Task")
-TaskResult = TypeVar("TaskResult")
+TaskT = TypeVar("TaskT")
+ResultT = TypeVar("ResultT")
 _Task_contra = TypeVar("_Task_contra", contravariant=True)
-_Outcome_co = TypeVar("_Outcome_co", covariant=True)
+_Result_co = TypeVar("_Result_co", covariant=True)
 
 
-class Worker(Protocol[_Task_contra, _Outcome_co]):
+class Worker(Protocol[_Task_contra, _Result_co]):
     """Runs tasks, one at a time."""
 
-    def run(self, task: _Task_contra) -> _Outcome_co: ...
+    def run(self, task: _Task_contra) -> _Result_co: ...
 
 
-class Job(Protocol[_Task_contra, _Outcome_co]):
+class Job(Protocol[_Task_contra, _Result_co]):
     """What all the tasks of a run share. Each thread makes a worker of its own from it."""
 
     @property
     def code(self) -> AnyCode: ...
-    def worker(self) -> Worker[_Task_contra, _Outcome_co]: ...
+    def worker(self) -> Worker[_Task_contra, _Result_co]: ...
 
 
-class Executor(Protocol[_Task_contra, TaskResult]):
+class Executor(Protocol[_Task_contra, ResultT]):
     """Runs a job's tasks."""
 
     task_seconds: float  # How long a task should take, to be worth sending.
@@ -43,7 +43,7 @@ class Executor(Protocol[_Task_contra, TaskResult]):
     def submit(self, task: _Task_contra) -> None:
         """Have `task` run."""
 
-    def collect(self) -> list[TaskResult]:
+    def collect(self) -> list[ResultT]:
         """The tasks that have ended, if any, after a short wait."""
 
     def close(self) -> None:
@@ -59,22 +59,22 @@ def drain(queue: SimpleQueue[Item]) -> list[Item]:
     return items + [queue.get() for _ in range(queue.qsize())]
 
 
-class Inline(Generic[Task, TaskResult]):
+class Inline(Generic[TaskT, ResultT]):
     """One worker, in the calling thread."""
 
     task_seconds = _TASK_SECONDS
 
-    def __init__(self, job: Job[Task, TaskResult]) -> None:
+    def __init__(self, job: Job[TaskT, ResultT]) -> None:
         self._worker = job.worker()
-        self._tasks: list[Task] = []
+        self._tasks: list[TaskT] = []
 
     def has_room(self) -> bool:
         return not self._tasks
 
-    def submit(self, task: Task) -> None:
+    def submit(self, task: TaskT) -> None:
         self._tasks.append(task)
 
-    def collect(self) -> list[TaskResult]:
+    def collect(self) -> list[ResultT]:
         # How far one call of the decoder has come says nothing of the simulation.
         with progress.listening(lambda *_: None):
             return [self._worker.run(self._tasks.pop())]
@@ -87,7 +87,7 @@ class _Dropped(BaseException):
     """Ends a task that nobody waits for any more."""
 
 
-class Threads(Generic[Task, TaskResult]):
+class Threads(Generic[TaskT, ResultT]):
     """Workers in threads. The encoder, the noise and the kernels all release the GIL.
 
     Not a ThreadPoolExecutor, which holds up the program's exit until a slow decoder returns.
@@ -95,11 +95,11 @@ class Threads(Generic[Task, TaskResult]):
 
     task_seconds = _TASK_SECONDS
 
-    def __init__(self, job: Job[Task, TaskResult], count: int) -> None:
+    def __init__(self, job: Job[TaskT, ResultT], count: int) -> None:
         self._job = job
         self._count = count
-        self._tasks: SimpleQueue[Task | None] = SimpleQueue()
-        self._ended: SimpleQueue[TaskResult | BaseException] = SimpleQueue()
+        self._tasks: SimpleQueue[TaskT | None] = SimpleQueue()
+        self._ended: SimpleQueue[ResultT | BaseException] = SimpleQueue()
         self._threads: list[threading.Thread] = []
         self._under_way = 0
         self._closed = False
@@ -108,7 +108,7 @@ class Threads(Generic[Task, TaskResult]):
         # Some tasks wait in line, so that no thread idles while the results file is written.
         return self._under_way < self._count + max(1, self._count // 2)
 
-    def submit(self, task: Task) -> None:
+    def submit(self, task: TaskT) -> None:
         self._under_way += 1
         self._tasks.put(task)
         if len(self._threads) < min(self._under_way, self._count):
@@ -116,7 +116,7 @@ class Threads(Generic[Task, TaskResult]):
             thread.start()
             self._threads.append(thread)
 
-    def collect(self) -> list[TaskResult]:
+    def collect(self) -> list[ResultT]:
         outcomes = []
         for item in drain(self._ended):
             if isinstance(item, BaseException):

@@ -21,7 +21,7 @@ _FRAME_ERRORS = Counts._fields.index("frame_errors")
 MOST_KEPT = 100  # Of the wrong frames of a point.
 
 
-class Job(NamedTuple):
+class SimulationJob(NamedTuple):
     """What stays the same through a simulation. Each worker is sent it once."""
 
     code: AnyCode
@@ -29,8 +29,8 @@ class Job(NamedTuple):
     channels: list[Any]
     seeds: list[str]  # One for each channel.
 
-    def worker(self) -> "Worker":
-        return Worker(self)
+    def worker(self) -> "SimulationWorker":
+        return SimulationWorker(self)
 
 
 class Task(NamedTuple):
@@ -57,10 +57,10 @@ class TaskResult(NamedTuple):
     seconds: float
 
 
-class Worker:
+class SimulationWorker:
     """Runs tasks, one at a time, on decoders and buffers of its own."""
 
-    def __init__(self, job: Job) -> None:
+    def __init__(self, job: SimulationJob) -> None:
         self._job = job
         self._block = block_size(job.code.n)
         self._counter = ErrorCounter(job.code)
