@@ -230,9 +230,11 @@ def _explaining_failure() -> Iterator[None]:
     except LdpcError:
         raise
     except Exception as error:
+        # A scheduler that can't unpickle a task raises its own error, from pickle's.
+        lacks_a_name = isinstance(error.__cause__, ImportError | AttributeError)
         advice = (
             _SAME_SETUP
-            if isinstance(error, ImportError) or "deserializ" in str(error)
+            if isinstance(error, ImportError) or lacks_a_name
             else "Check the logs of the scheduler and the workers, and run again to continue."
         )
         raise LdpcError(

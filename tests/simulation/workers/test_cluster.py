@@ -16,6 +16,7 @@ import ldpckit
 from ldpckit import AWGN, LdpcError, simulate
 from ldpckit.simulation.frames import block_size
 from ldpckit.simulation.simulate import Simulation
+from ldpckit.simulation.workers.cluster import _explaining_failure
 from tests.simulation.running import SLUGGISH_PLUGIN, install_plugin, started
 
 dask = pytest.importorskip("dask")
@@ -215,3 +216,19 @@ def test_an_adaptive_cluster_grows(code):
         cluster.adapt(minimum=0, maximum=3, interval="200ms")
         with pytest.raises(Grown):
             simulation.run(client=client, watch=watch)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause", "advice"),
+    [
+        ("in any words", ModuleNotFoundError("ldpckit"), "Install the same ldpckit"),
+        ("in any words", AttributeError("_PickledJob"), "Install the same ldpckit"),
+        ("while deserializing", MemoryError(), "Check the logs"),
+    ],
+)
+def test_the_advice_follows_the_cause_of_a_scheduler_s_error(text, cause, advice):
+    error = RuntimeError(text)
+    error.__cause__ = cause
+    sent = distributed.core.error_message(error)["exception"].data
+    with pytest.raises(LdpcError, match=advice), _explaining_failure():
+        raise distributed.core.clean_exception(sent)[1]
