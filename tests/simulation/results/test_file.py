@@ -2,6 +2,7 @@ import csv
 import io
 import os
 import unicodedata
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -124,9 +125,15 @@ def test_a_file_that_is_not_ours_is_left_whole(code, out, content):
     assert (out.read_bytes(), os.listdir(out.parent)) == (content, [out.name])
 
 
-def test_a_second_writer_is_refused_under_any_name(code, out):
-    link = out.with_name("link.csv")
-    link.symlink_to(out)
+@pytest.mark.parametrize("symbolic", [False, True])
+def test_a_second_writer_is_refused_under_any_name(code, out, symbolic):
+    link = out.parent / ".." / out.parent.name / out.name
+    if symbolic:
+        link = out.with_name("link.csv")
+        with suppress(OSError):
+            link.symlink_to(out)
+        if os.name == "nt" and not link.is_symlink():
+            pytest.skip("Wine has no symbolic links, and Windows only with a privilege")
     with continuing(out):
         for path in (out, link):
             with pytest.raises(LdpcError, match="another simulation"):
