@@ -1,4 +1,4 @@
-"""Builds the compiled modules. docs/architecture.md describes the switches."""
+"""Builds the compiled modules. docs/development/architecture.md describes the switches."""
 
 import os
 import shlex

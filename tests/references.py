@@ -1,4 +1,4 @@
-"""Slow, plain versions of the decoders, written from the equations and docs/fixed-point.md."""
+"""Slow, plain decoders, written from the equations and docs/reference/fixed-point.md."""
 
 import itertools
 from functools import reduce

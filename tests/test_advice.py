@@ -383,7 +383,7 @@ def test_frames_that_are_saved_again_as_advised_are_decoded(cli):
 
 def test_every_format_that_is_named_exists():
     Path("h.txt").write_text("x")
-    text = all_text("ldpckit/formats/matrices/**/*.py", "docs/*.md")
+    text = all_text("ldpckit/formats/matrices/**/*.py", "docs/**/*.md")
     names = set(re.findall(r"""\bformat=['"]([\w-]+)['"]""", text))
     assert names
     for name in names:
@@ -397,7 +397,7 @@ def test_every_flag_command_and_extra_that_is_named_exists():
     parameters = [p for it in (program, *program.commands.values()) for p in it.params]
     flags = {flag for p in parameters for flag in (*p.opts, *p.secondary_opts)} | {"--help"}
     assert set(re.findall(r"(?<![\w-])--[a-z][a-z\d-]+", source)) <= flags
-    text = source + all_text("README.md", "docs/*.md")
+    text = source + all_text("README.md", "docs/**/*.md")
     assert set(re.findall(r"`ldpckit ([a-z][a-z-]*)", text)) <= set(COMMANDS)
     project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
     extras = ",".join(re.findall(r"""install "?(?:ldpckit|\.)\[([\w,]+)\]""", text)).split(",")
@@ -407,7 +407,7 @@ def test_every_flag_command_and_extra_that_is_named_exists():
 def test_every_decoder_that_the_manual_recommends_decodes():
     names = "|".join(name for name in registry.algorithms() if name != "tuned")
     algos = set(
-        re.findall(rf"`((?:{names}):\w+=[a-z\d][^`A-Z]*)`", all_text("README.md", "docs/*.md"))
+        re.findall(rf"`((?:{names}):\w+=[a-z\d][^`A-Z]*)`", all_text("README.md", "docs/**/*.md"))
     )
     assert len(algos) > 3
     assert [algo for algo in sorted(algos) if not decodes(LLR, algo)] == []

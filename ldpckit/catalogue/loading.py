@@ -22,9 +22,9 @@ def load_code(
     A name `nr-tb:A:G` gives a `TransportBlock`, and `dvbs2-bb:` a frame with the same members.
 
     A string is tried as a name first; write `./name`, or pass a `Path`, for a file of that name.
-    A file's format is found from its content, and `format` settles any doubt: docs/matrix-files.md
-    lists the formats. `lifting` is Z for a bare base matrix, and `variable` picks one array, sheet
-    or named matrix of a file that has several.
+    A file's format is found from its content, and `format` settles any doubt:
+    docs/reference/matrix-files.md lists the formats. `lifting` is Z for a bare base matrix, and
+    `variable` picks one array, sheet or named matrix of a file that has several.
 
     >>> load_code("wifi:648:1/2").k
     324

@@ -1,7 +1,7 @@
 """Counts the short cycles of a Tanner graph by the lollipop recursion.
 
-These are equations 10 to 16 of the paper, after Halford and Chugg (2006). docs/design.md derives
-the lollipop terms, which the paper leaves out.
+These are equations 10 to 16 of the paper, after Halford and Chugg (2006).
+docs/development/cycle-counts.md derives the lollipop terms, which the paper leaves out.
 """
 
 from collections.abc import Callable

@@ -1,1 +1,4 @@
-"""Error rates too low to count, by splitting and importance sampling. See docs/error-floors.md."""
+"""Error rates too low to count, by splitting and importance sampling.
+
+See docs/reference/error-floors.md.
+"""

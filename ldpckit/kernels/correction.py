@@ -17,7 +17,7 @@ class Correction(NamedTuple):
 
 
 def correction_for(precision: str, step: float) -> Correction:
-    """docs/fixed-point.md specifies it. int8 works in half units within a check.
+    """docs/reference/fixed-point.md specifies it. int8 works in half units within a check.
 
     >>> list(correction_for("int8", 0.25).table)
     [5, 4, 4, 3, 2, 2, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0]

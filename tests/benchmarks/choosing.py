@@ -1,4 +1,4 @@
-"""The curves of docs/choosing.md, and each decoder's gain at a frame error rate of 1e-4.
+"""The curves of docs/guides/choose-a-decoder.md, and each decoder's gain at a FER of 1e-4.
 
     python -m tests.benchmarks.choosing FOLDER [WORKERS]
 

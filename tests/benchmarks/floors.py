@@ -55,7 +55,7 @@ TUNING = {
 }
 
 MIN_SUM = "bp:check_rule=min-sum,schedule=layered,offset=0.5"
-# For docs/paper.md and docs/performance.md: the decoders, and each code's levels of Eb/N0.
+# For the pages of docs/evidence: the decoders, and each code's levels of Eb/N0.
 COMPARISONS = {
     "paper": (
         ["bp", "vfap", "urw:rho=0.95", "urw"],

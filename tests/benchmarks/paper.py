@@ -1,10 +1,9 @@
-"""Time `ldpckit reproduce`, and put its figures and its table into the docs.
+"""Time `ldpckit reproduce`, and put its figures into the docs, and print its table of claims.
 
 python -m tests.benchmarks.paper [options of ldpckit reproduce]
 """
 
 import argparse
-import re
 import subprocess
 import sys
 import tempfile
@@ -12,13 +11,11 @@ import time
 from pathlib import Path
 
 DOCS = Path(__file__).parents[2] / "docs"
-TABLE = re.compile(r"^\| the paper's claim \|.*\n(?:\|.*\n)*", re.MULTILINE)
 
 
 def main():
     from PIL import Image
 
-    page = DOCS / "paper.md"
     with tempfile.TemporaryDirectory() as name:
         parser = argparse.ArgumentParser(description=__doc__)
         parser.add_argument("--out", type=Path, default=Path(name), help="a folder to keep")
@@ -32,9 +29,8 @@ def main():
             # A palette makes the file a third of the size.
             small = Image.open(figure).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
             small.save(DOCS / "figures" / f"paper-{figure.name}", optimize=True)
-        table = (folder / "claims.md").read_text("utf-8")
-    page.write_text(TABLE.sub(lambda _: table, page.read_text("utf-8")), "utf-8")
-    print(f"Updated {page} and its figures. Check that its text still agrees with them.")
+        print((folder / "claims.md").read_text("utf-8"))
+    print("Renewed the figures. Check that docs/evidence/paper.md agrees with these verdicts.")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Sum-product in int8 and int16, against docs/fixed-point.md and against eq. 3 itself."""
+"""Sum-product in int8 and int16, against docs/reference/fixed-point.md and against eq. 3 itself."""
 
 import numpy as np
 import pytest

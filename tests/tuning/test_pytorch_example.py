@@ -9,7 +9,7 @@ import pytest
 from ldpckit import Decoder
 from tests.frames import noisy_frames
 
-PAGE = Path(__file__).parents[2] / "docs/reweighting.md"
+PAGE = Path(__file__).parents[2] / "docs/guides/train-weights.md"
 
 
 def test_the_trained_model_decodes_here_as_it_does_there(tmp_path, monkeypatch):
