@@ -11,17 +11,22 @@ from typing import Any
 from ldpckit import progress
 from ldpckit.code.code import Code
 from ldpckit.code.concatenated import require_code
-from ldpckit.decoding.decoder import config_for
 from ldpckit.errors import LdpcError, real_number, whole_number
 from ldpckit.floors.estimate import BOUNDED, ESTIMATED, Estimate, combine
 from ldpckit.floors.file import FloorFile, Repeats, continuing
 from ldpckit.floors.noise import level_of_crossover
 from ldpckit.floors.survey import LOWEST_RATE, Survey
-from ldpckit.floors.tasks import METHOD_VERSION, REPEATS_A_SURVEY, Curve, Job, Task, work_for
+from ldpckit.floors.tasks import (
+    METHOD_VERSION,
+    REPEATS_A_SURVEY,
+    FloorCurve,
+    FloorJob,
+    FloorTask,
+    work_for,
+)
 from ldpckit.link.channel_names import channel_name
 from ldpckit.link.channels import AWGN, BPSK, BSC
-from ldpckit.simulation.identity import DecoderIdentity
-from ldpckit.simulation.request import channel_list, distinct, named_algos
+from ldpckit.simulation.request import channel_list, distinct_decoders, named_algos
 from ldpckit.simulation.results.csv_format import digest
 from ldpckit.simulation.results.file import FilePath
 from ldpckit.simulation.results.point import rate_text
@@ -86,21 +91,18 @@ class FloorRun:
         seed = whole_number("seed", seed, 0, 2**128 - 1)
         named, wanted = named_algos(algos), channel_list(channels)
         self._threads = options.get("threads")
-        options = {**options, "threads": 1, "soft_output": False}
-        configs = [config_for(code, algo, options) for _, algo in named]
-        if code.k == 0:
-            raise LdpcError("this code has k = 0: its only codeword is all zeros.")
+        decoders, numbers = distinct_decoders(code, [algo for _, algo in named], options)
         places = [(type(channel) is BSC, _level(channel, code.rate)) for channel in wanted]
         kinds = {
             is_bsc: tuple(sorted({level for kind, level in places if kind == is_bsc}))
             for is_bsc, _ in places
         }
-        known = {config: DecoderIdentity(config) for config in configs}
-        configs, numbers = distinct(configs, lambda config: known[config].key)
-        curves = [Curve(config, *kind) for config in configs for kind in kinds.items()]
-        self._job = Job(code, curves, sizes, seed)
+        curves = [FloorCurve(it.config, *kind) for it in decoders for kind in kinds.items()]
+        self._job = FloorJob(code, curves, sizes, seed)
         self._done: list[Repeats] = [{} for _ in curves]
-        self._setups = [known[it.config].setup(code, wanted[0], seed, code_name) for it in curves]
+        self._setups = [
+            it.setup(code, wanted[0], seed, code_name) for it in decoders for _ in kinds
+        ]
         self._keys = [
             digest("f", [setup.digest, it.is_bsc, [f"{x:.12g}" for x in it.levels], *method])
             for method in [(METHOD_VERSION, *sizes)]
@@ -170,19 +172,21 @@ class _Queue:
                 first = number - number % REPEATS_A_SURVEY
                 self._waiting.setdefault((curve, first), []).append(number)
         self._surveys = iter(list(self._waiting))
-        self._ready: list[Task] = []
+        self._ready: list[FloorTask] = []
         self.left = sum(1 + len(numbers) for numbers in self._waiting.values())
         self.total = len(done) * (repeats + math.ceil(repeats / REPEATS_A_SURVEY))
 
-    def next_task(self) -> Task | None:
+    def next_task(self) -> FloorTask | None:
         if self._ready:
             return self._ready.pop(0)
-        return next((Task(*it) for it in self._surveys), None)
+        return next((FloorTask(*it) for it in self._surveys), None)
 
     def take(self, curve: int, number: int, survey: Survey | None) -> None:
         self.left -= 1
         if survey is not None:
-            self._ready += [Task(curve, it, survey) for it in self._waiting.pop((curve, number))]
+            self._ready += [
+                FloorTask(curve, it, survey) for it in self._waiting.pop((curve, number))
+            ]
 
 
 def _level(channel: Any, rate: float) -> float:

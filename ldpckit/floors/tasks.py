@@ -22,7 +22,7 @@ _SMALLEST_POPULATION = 100
 _MOST_BITS = 2**22  # Of a population. A worker holds some twenty times as many floats.
 
 
-class Curve(NamedTuple):
+class FloorCurve(NamedTuple):
     """One decoder at ascending levels of one kind of channel."""
 
     config: DecoderConfig
@@ -30,7 +30,7 @@ class Curve(NamedTuple):
     levels: tuple[float, ...]
 
 
-class Task(NamedTuple):
+class FloorTask(NamedTuple):
     """Repeat `number` of a curve, or without a `survey`, the survey that it needs."""
 
     curve: int
@@ -38,7 +38,7 @@ class Task(NamedTuple):
     survey: Survey | None = None
 
 
-class TaskResult(NamedTuple):
+class FloorTaskResult(NamedTuple):
     """A finished task has a survey, or else a reading for each level."""
 
     curve: int
@@ -47,18 +47,18 @@ class TaskResult(NamedTuple):
     readings: list[Reading]
 
 
-class Job(NamedTuple):
+class FloorJob(NamedTuple):
     """What stays the same through a run. Tasks leave nothing behind, so it is its own worker."""
 
     code: Code
-    curves: list[Curve]
+    curves: list[FloorCurve]
     sizes: Sizes
     seed: int
 
-    def worker(self) -> "Job":
+    def worker(self) -> "FloorJob":
         return self
 
-    def run(self, task: Task) -> TaskResult:
+    def run(self, task: FloorTask) -> FloorTaskResult:
         config, is_bsc, levels = self.curves[task.curve]
         # A repeat's random numbers depend on nothing but its number and the seed.
         name = "repeat", task.number
@@ -69,8 +69,8 @@ class Job(NamedTuple):
         model = FlipNoise(self.code.n) if is_bsc else GaussianNoise(self.code.n)
         box = BlackBox(self.code, config, model, rng)
         if task.survey is None:
-            return TaskResult(task.curve, task.number, survey(box, levels, self.sizes), [])
-        return TaskResult(
+            return FloorTaskResult(task.curve, task.number, survey(box, levels, self.sizes), [])
+        return FloorTaskResult(
             task.curve, task.number, None, repeat(box, task.survey, levels, self.sizes)
         )
 
