@@ -7,11 +7,7 @@ from typing import Annotated
 import typer
 
 from ldpckit.cli.flags.matrix_file import MatrixFlags
-from ldpckit.cli.flags.options import (
-    DEFAULT_CODE,
-    CodeArgument,
-    JsonOption,
-)
+from ldpckit.cli.flags.options import DEFAULT_CODE, CodeArgument, JsonOption
 from ldpckit.cli.output.console import out, print_json, progress_bars
 from ldpckit.cli.output.summary import cycle_rows, print_rows, weight_rows
 from ldpckit.cycles.counting import count_cycles

@@ -7,12 +7,7 @@ import typer
 
 from ldpckit.analysis.distance import minimum_distance
 from ldpckit.cli.flags.matrix_file import MatrixFlags
-from ldpckit.cli.flags.options import (
-    DEFAULT_CODE,
-    CodeArgument,
-    JsonOption,
-    SeedOption,
-)
+from ldpckit.cli.flags.options import DEFAULT_CODE, CodeArgument, JsonOption, SeedOption
 from ldpckit.cli.output.console import out, print_json, progress_bars
 from ldpckit.cli.output.summary import print_rows
 

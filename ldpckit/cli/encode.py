@@ -7,10 +7,7 @@ import typer
 
 from ldpckit.cli.flags.frames import InputFlags, OutputFormatOption, OutputOption
 from ldpckit.cli.flags.matrix_file import MatrixFlags
-from ldpckit.cli.flags.options import (
-    DEFAULT_CODE,
-    CodeOption,
-)
+from ldpckit.cli.flags.options import DEFAULT_CODE, CodeOption
 from ldpckit.cli.output.console import note, progress_bars
 from ldpckit.errors import LdpcError
 from ldpckit.formats.frames.source import STANDARD_STREAM

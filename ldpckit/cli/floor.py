@@ -40,7 +40,7 @@ def floor(
     seed: options.SeedOption = 0,
     out: Annotated[
         Path | None,
-        typer.Option("--out", "--output", help="A file of estimates (JSON) to write or continue."),
+        typer.Option(help="A file of estimates (JSON) to write or continue."),
     ] = None,
     workers: work.WorkersOption = None,
     scheduler: work.SchedulerOption = None,

@@ -14,8 +14,6 @@ def plot(
     out: Annotated[
         Path | None,
         typer.Option(
-            "--out",
-            "--output",
             help="The figure: a .png, .svg or .pdf.",
             show_default="the first file's name, with .png",
         ),

@@ -24,8 +24,6 @@ def reproduce(
     out: Annotated[
         Path | None,
         typer.Option(
-            "--out",
-            "--output",
             help="The folder to write. Results that it holds already are continued.",
             show_default="a new one, ldpckit-paper",
         ),

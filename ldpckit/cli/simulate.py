@@ -65,7 +65,7 @@ def simulate(
     seed: options.SeedOption = 0,
     out: Annotated[
         Path | None,
-        typer.Option("--out", "--output", help="A results file (CSV) to write, or to continue."),
+        typer.Option(help="A results file (CSV) to write, or to continue."),
     ] = None,
     failures: Annotated[
         Path | None,

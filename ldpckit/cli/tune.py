@@ -50,9 +50,7 @@ def tune(
         list[str] | None,
         typer.Option(help="A decoder to compare with; repeat it.", show_default="bp and vfap"),
     ] = None,
-    output: Annotated[
-        Path, typer.Option("--output", "--out", "-o", help="The weights file to write.")
-    ] = Path("weights.json"),
+    output: Annotated[Path, typer.Option(help="The weights file to write.")] = Path("weights.json"),
     seed: options.SeedOption = 0,
     json: options.JsonOption = False,
     *,

@@ -22,13 +22,7 @@ Esn0LevelsOption = Annotated[
 ]
 WorkersOption = Annotated[
     int | None,
-    typer.Option(
-        "--workers",
-        "--threads",
-        help="Threads on this machine.",
-        show_default="all cores",
-        rich_help_panel=_PANEL,
-    ),
+    typer.Option(help="Threads on this machine.", show_default="all cores", rich_help_panel=_PANEL),
 ]
 SchedulerOption = Annotated[
     str | None,
