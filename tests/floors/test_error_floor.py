@@ -30,8 +30,10 @@ def expected():
 
 @pytest.fixture
 def tasks_run(monkeypatch):
-    seen, run = [], tasks.Job.run
-    monkeypatch.setattr(tasks.Job, "run", lambda job, task: seen.append(task) or run(job, task))
+    seen, run = [], tasks.FloorJob.run
+    monkeypatch.setattr(
+        tasks.FloorJob, "run", lambda job, task: seen.append(task) or run(job, task)
+    )
     return seen
 
 
