@@ -53,7 +53,9 @@ def run_command(line, site):
 @pytest.mark.usefixtures("register")
 def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
-    monkeypatch.syspath_prepend(ROOT / "plugins/ldpckit-stim")
+    if "import stim" in page.read_text("utf-8"):
+        pytest.importorskip("stim", reason="the test extra has no Stim on this platform")
+        monkeypatch.syspath_prepend(ROOT / "plugins/ldpckit-stim")
     namespace = {"__name__": "__main__"}
     for block in BLOCK.finditer(page.read_text("utf-8")):
         if block["file"]:
