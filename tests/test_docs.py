@@ -91,7 +91,8 @@ def test_the_readme_links_every_page_and_a_page_shows_every_figure():
 
 
 def test_every_page_that_the_source_names_exists():
-    source = text_of("ldpckit/**/*.py", "tests/**/*.py", "*.py", ".ci/run")
+    kinds = ("py", "pyi", "pyx", "pxd", "pxi", "hpp")
+    source = text_of(*(f"ldpckit/**/*.{it}" for it in kinds), "tests/**/*.py", "*.py", ".ci/run")
     named = set(re.findall(r"\bdocs/[\w/-]+\.md", source))
     assert len(named) > 5
     assert [page for page in sorted(named) if not (ROOT / page).exists()] == []

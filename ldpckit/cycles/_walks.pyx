@@ -1,4 +1,6 @@
-"""Walks from one node at a time, on the nodes that they reach. See docs/cycle-counts.md.
+"""Walks from one node at a time, on the nodes that they reach.
+
+See docs/development/cycle-counts.md.
 
 A graph is given as the CSR arrays of its adjacency matrix E. Counts are unsigned, so that a sum
 that wraps on the way is still right whenever its result fits.

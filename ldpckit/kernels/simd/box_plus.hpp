@@ -1,5 +1,5 @@
 // a ⊞ b = min(a, b) - f(|a - b|) + f(a + b) for sizes in fixed point, where f(x) = log(1 + exp(-x))
-// is a table of 16 bytes that ends in 0. docs/fixed-point.md specifies it bit for bit.
+// is a table of 16 bytes that ends in 0. docs/reference/fixed-point.md specifies it bit for bit.
 #pragma once
 #include "lanes.hpp"
 

@@ -1,5 +1,5 @@
 // The arithmetic of beliefs and messages in int8 or int16. See arithmetic.pxd for the meanings,
-// and docs/fixed-point.md for the specification that this follows bit for bit.
+// and docs/reference/fixed-point.md for the specification that this follows bit for bit.
 #pragma once
 #include <math.h>
 
