@@ -84,20 +84,23 @@ def extensions():
             yield kernel_build(f"{isa}_{variant}", parts, [*isa_flags, *flags])
 
 
-setup(
-    cmdclass={"build_ext": Build},
-    options={"build_ext": {"force": CHECKED}},
-    ext_modules=cythonize(
-        [module for module in extensions() if any(text in module.name for text in ONLY)],
-        build_dir=str(GENERATED),
-        include_path=["."],
-        compiler_directives={
-            "language_level": 3,
-            "boundscheck": CHECKED,
-            "initializedcheck": CHECKED,
-            "wraparound": False,
-            "cdivision": True,
-            "freethreading_compatible": True,
-        },
-    ),
-)
+# Cython's worker processes may import this file.
+if __name__ == "__main__":
+    setup(
+        cmdclass={"build_ext": Build},
+        options={"build_ext": {"force": CHECKED}},
+        ext_modules=cythonize(
+            [module for module in extensions() if any(text in module.name for text in ONLY)],
+            build_dir=str(GENERATED),
+            include_path=["."],
+            nthreads=os.cpu_count() if sys.platform == "linux" else 0,
+            compiler_directives={
+                "language_level": 3,
+                "boundscheck": CHECKED,
+                "initializedcheck": CHECKED,
+                "wraparound": False,
+                "cdivision": True,
+                "freethreading_compatible": True,
+            },
+        ),
+    )

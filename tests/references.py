@@ -79,20 +79,23 @@ def float_beliefs(
 
 def integer_sum_product(others, width, step, position):
     """The size of the message to the edge at `position`, from the other edges' sizes in order."""
-    limit, fine = {8: (63, 2), 16: (8191, 1)}[width]
-    s = 1 if width == 8 else int(np.clip(np.rint(np.log2(0.25 / step)), 0, 11))
-    unit, grain = step / fine, 2 ** max(s - 5, 0)
-    f = np.log1p(np.exp(-np.arange(16) * 2**s * unit))
-    table = grain * np.rint((f - f[15]) / (grain * unit)).astype(np.int64)
+    s = int(np.clip(np.rint(np.log2(0.25 / step)), 0, 11))
+    limit, parts, spacing = {8: (63, 2, 2), 16: (8191, 2.0 ** -max(s - 5, 0), 2 ** min(s, 5))}[
+        width
+    ]
+    f = np.log1p(np.exp(-np.arange(16) * spacing * step / parts))
+    table = np.rint((f - f[15]) / (step / parts)).astype(np.int64)
 
     def box_plus(a, b):
-        near, far = (table[np.minimum((x + 2**s // 2) // 2**s, 15)] for x in (abs(a - b), a + b))
+        near, far = (
+            table[np.minimum((x + spacing // 2) // spacing, 15)] for x in (abs(a - b), a + b)
+        )
         return np.maximum(np.minimum(a, b) - near + far, 0)
 
-    sizes = list(fine * np.minimum(others, limit).T)
+    sizes = list((parts * np.minimum(others, limit).T).astype(np.int64))
     sides = [reduce(box_plus, side) for side in (sizes[:position], sizes[position:][::-1]) if side]
-    size = reduce(box_plus, sides) if sides else np.full(len(others), fine * limit)
-    return size // 2 if width == 8 else np.maximum(size - 2**s // 8, 0)
+    size = reduce(box_plus, sides) if sides else np.full(len(others), int(parts * limit))
+    return (np.maximum(size - spacing // 8, 0) / parts).astype(np.int64)
 
 
 def integer_beliefs(

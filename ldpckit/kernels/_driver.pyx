@@ -202,7 +202,7 @@ cdef class Plan:
         self.job.graph.largest_degree = graph.largest_degree
         self.job.graph.start, self.job.graph.column = first_of(graph.start), first_of(graph.column)
         if correction := settings.correction:
-            table, self.job.index_shift, self.job.entry_shift = correction
+            table, self.job.index_shift, self.job.unit_shift = correction
             self.job.correction = list(table)
         if in_lanes:
             self.add_edges(graph, self.loops.lanes * settings.dtype.itemsize)

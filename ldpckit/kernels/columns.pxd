@@ -26,6 +26,14 @@ cdef struct Columns:
     Runs shortened  # likewise
 
 
+cdef inline void copy_words(
+    int32_t* to, Py_ssize_t to_step, const int32_t* source, Py_ssize_t step, Py_ssize_t count
+) noexcept nogil:
+    cdef Py_ssize_t i
+    for i in range(count):
+        to[i * to_step] = source[i * step]
+
+
 cdef inline void copy_strided(
     char* to, Py_ssize_t to_step, const char* source, Py_ssize_t step, int count, int size
 ) noexcept nogil:
@@ -38,9 +46,13 @@ cdef inline void copy_strided(
     elif size == 2:
         for i in range(count):
             (<int16_t*>to)[i * to_step] = (<const int16_t*>source)[i * step]
+    # With a constant step, the compiler undoes a bit interleaver by shuffling whole vectors.
+    elif to_step == 1 and step == 3:
+        copy_words(<int32_t*>to, 1, <const int32_t*>source, 3, count)
+    elif to_step == 1 and step == 4:
+        copy_words(<int32_t*>to, 1, <const int32_t*>source, 4, count)
     else:
-        for i in range(count):
-            (<int32_t*>to)[i * to_step] = (<const int32_t*>source)[i * step]
+        copy_words(<int32_t*>to, to_step, <const int32_t*>source, step, count)
 
 
 cdef inline void to_bits(Runs runs, const void* columns, void* bits, int size) noexcept nogil:

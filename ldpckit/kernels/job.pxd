@@ -102,7 +102,7 @@ cdef struct Job:
     float step
     uint8_t correction[16]  # this and the next two as in correction.py
     int index_shift
-    int entry_shift
+    int unit_shift
 
     int64_t frames
     const char* llr

@@ -9,7 +9,7 @@ cdef extern from "simd/lanes.hpp" nogil:
     ctypedef float value
     ctypedef uint64_t lane_set  # one bit for each lane
 
-    const int LANES, ROWS_AT_ONCE
+    const int LANES, ROWS_AT_ONCE, COLUMNS_IN_CACHE
     const bint FIXED_POINT
     const float LARGEST_MESSAGE, CERTAIN
 
@@ -58,6 +58,8 @@ cdef extern from "simd/lanes.hpp" nogil:
     int first_lane(lane_set lanes)
     int count_lanes(lane_set lanes)
     void write_lanes(vec* target, const value* rows, int length, const int* lanes, int count)
+    const vec* gather_lanes(const vec* beliefs, vec* room, int count)
+    void read_lane_llrs(const vec* gathered, int lane, float step, float* llr, int count)
     void read_lane_bits(const lane_set* sets, int lane, uint8_t* bits, int count)
     void pack(const uint8_t* bits, uint8_t* packed, int count)
 

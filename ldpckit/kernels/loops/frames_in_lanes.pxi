@@ -2,7 +2,6 @@
 
 cdef enum:
     MOST_LANES = 64
-    COLUMNS_IN_CACHE = 128
 
 
 cdef struct LaneRows:
@@ -16,6 +15,7 @@ cdef struct Lanes:
     LaneRows table_rows[4]
     vec* weights  # ρ for each check, if each frame has its own
     float* spare  # a row, or one for each lane where beliefs go out
+    vec* gathered  # beliefs on their way out
     value* rows  # new frames on their way into the lanes
     lane_set* decisions  # for each column, the lanes that take it for a 1
     lane_set* targets  # for each check, the lanes whose syndrome bit is 1
@@ -42,6 +42,7 @@ cdef void carve_lanes(Lanes* lanes, Arena* arena, const Job* job) noexcept nogil
         sweep.channel = carve_vectors(arena, columns)
     lanes.weights = carve_vectors(arena, checks if job.lane_tables.weights.frame_step else 0)
     lanes.spare = <float*>carve(arena, columns * (LANES if job.sent else 1) * sizeof(float))
+    lanes.gathered = carve_vectors(arena, COLUMNS_IN_CACHE if job.soft else 0)
     lanes.rows = <value*>carve(arena, ROWS_AT_ONCE * max(columns, checks) * sizeof(value))
     lanes.decisions = <lane_set*>carve(arena, columns * sizeof(lane_set))
     lanes.targets = <lane_set*>carve(arena, checks * sizeof(lane_set) if job.syndrome else 0)
@@ -219,14 +220,14 @@ cdef inline float* spare_of(const Lanes* lanes, const Job* job, int lane) noexce
 
 
 cdef void write_beliefs(const Lanes* lanes, const Job* job, lane_set ended) noexcept nogil:
-    cdef const value* beliefs = <const value*>lanes.sweep.beliefs
+    cdef const vec* beliefs
     cdef size_t j, start = 0, end, columns = job.graph.columns
-    cdef float step = job.step
     cdef float* soft
     cdef lane_set rest
     cdef int lane
     while start < columns:
         end = min(start + COLUMNS_IN_CACHE, columns)
+        beliefs = gather_lanes(lanes.sweep.beliefs + start, lanes.gathered, end - start)
         rest = ended
         while rest:
             lane = first_lane(rest)
@@ -236,8 +237,7 @@ cdef void write_beliefs(const Lanes* lanes, const Job* job, lane_set ended) noex
                 for j in range(start, end):
                     soft[j] = lanes.totals[j * LANES + lane]
             else:
-                for j in range(start, end):
-                    soft[j] = to_llr(beliefs[j * LANES + lane], step)
+                read_lane_llrs(beliefs, lane, job.step, soft + start, end - start)
         start = end
 
 

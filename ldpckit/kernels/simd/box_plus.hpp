@@ -10,9 +10,9 @@
 struct Correction {
     uint8s table;  // in every 16 bytes
 #if VALUE_BITS == 16
-    vec end;  // the last size whose entry counts
+    vec end;  // the last operand whose entry counts
     vec margin;
-    int index_shift, entry_shift;
+    int index_shift, unit_shift;
 #endif
 };
 
@@ -57,7 +57,9 @@ INLINE Correction correction_of(const uint8_t *table, int, int) {
     return correction;
 }
 
-INLINE vec to_operand(vec size) { return (vec)((uint8s)size + (uint8s)size + BIAS); }
+INLINE vec to_operand(vec size, const Correction *) {
+    return (vec)((uint8s)size + (uint8s)size + BIAS);
+}
 
 // Halves go down: a message that is too large does far more harm than one that is too small.
 INLINE vec from_operand(vec operand, const Correction *) {
@@ -75,31 +77,36 @@ INLINE vec box_plus(vec a, vec b, const Correction *correction) {
 #else
 // The table is reversed, so that a saturating subtraction clips the index, and the index's high
 // byte, which is 0, picks a 0.
-INLINE Correction correction_of(const uint8_t *table, int index_shift, int entry_shift) {
+INLINE Correction correction_of(const uint8_t *table, int index_shift, int unit_shift) {
     Correction correction;
     for (int i = 0; i < VECTOR_BYTES; i++) correction.table[i] = table[15 - i % 16];
-    correction.end = splat((16 << index_shift) - 1 - (1 << index_shift) / 2);
-    correction.margin = splat((1 << index_shift) / 8);
+    const int spacing = 1 << index_shift;
+    correction.end = splat(16 * spacing - 1 - spacing / 2);
+    correction.margin = splat(spacing / 8);
     correction.index_shift = index_shift;
-    correction.entry_shift = entry_shift;
+    correction.unit_shift = unit_shift;
     return correction;
 }
 
-INLINE vec to_operand(vec size) { return size; }
+// Under a very fine step an operand has larger units, so that the table's entries fit in a byte.
+INLINE vec to_operand(vec size, const Correction *correction) {
+    return size >> correction->unit_shift;
+}
 
 // The table's steps make weak messages too large on average, which the margin takes back.
 INLINE vec from_operand(vec operand, const Correction *correction) {
-    return minus_size(operand, correction->margin);
+    return minus_size(operand, correction->margin) << correction->unit_shift;
 }
 
-INLINE vec correction_at(vec size, const Correction *correction) {
-    unsigned_vec reversed = (unsigned_vec)minus_size(correction->end, size);
-    return entry(correction->table, (vec)(reversed >> correction->index_shift));
+INLINE vec correction_at(vec operand, const Correction *correction) {
+    vec reversed = minus_size(correction->end, operand);
+    return entry(correction->table, reversed >> correction->index_shift);
 }
 
 INLINE vec box_plus(vec a, vec b, const Correction *correction) {
-    vec least = smaller(a, b);
-    vec loss = correction_at(larger(a, b) - least, correction) - correction_at(a + b, correction);
-    return minus_size(least, (vec)((unsigned_vec)loss << correction->entry_shift));
+    vec least = smaller(a, b), difference = larger(a, b) - least;
+    vec of_sum = correction_at(a + b, correction);
+    vec of_difference = correction_at(difference, correction);
+    return minus_size(least + of_sum, of_difference);
 }
 #endif

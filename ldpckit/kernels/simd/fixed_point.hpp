@@ -120,39 +120,16 @@ INLINE vec minus_masked(vec belief, vec message, vec mask) {
 }
 #endif
 
-INLINE int clipped(int x, int limit) {
-    x = x < limit ? x : limit;
-    return x > -limit ? x : -limit;
-}
-
-// x * factor / (LARGEST_MESSAGE + 1) for a message x, to the nearest integer, halves away from 0,
-// and within ±CERTAIN. The factor is unsigned. What depends on it alone is worked out once a check.
+// size * factor / (LARGEST_MESSAGE + 1), to the nearest integer, halves up, and at most CERTAIN.
+// The factor is unsigned. What depends on it alone is worked out once for a check.
+INLINE vec scaled(vec size, vec factor) {
 #if VALUE_BITS == 8 && VECTOR_BYTES > 16
-INLINE vec weighed(vec x, vec factor) {
-    // There is no multiplication of bytes, so the even and the odd ones are widened, to 4 x.
-    // Rounding 4 x (128 factor + 1) / 2^15 then takes halves away from 0, whatever the sign.
-    uint16s f = (uint16s)factor;
-    raw_bits even = X86(maddubs_epi16)(X86(set1_epi16)(4), (raw_bits)x);
-    raw_bits odd = X86(maddubs_epi16)(X86(set1_epi16)(4 << 8), (raw_bits)x);
-    even = X86(mulhrs_epi16)(even, (raw_bits)((f & 255) << 7 | 1));
-    odd = X86(mulhrs_epi16)(odd, (raw_bits)(f >> 8 << 7 | 1));
-    const long long low = 0x0b030a0209010800, high = 0x0f070e060d050c04;  // in turns again
-#if VECTOR_BYTES == 64
-    const raw_bits order = {low, high, low, high, low, high, low, high};
-#else
-    const raw_bits order = {low, high, low, high};
-#endif
-    raw_bits product = X86(shuffle_epi8)(X86(packs_epi16)(even, odd), order);
-    return (vec)X86(max_epi8)(product, (raw_bits)splat(-CERTAIN));
-}
-#elif VECTOR_BYTES == 32
-INLINE vec weighed(vec x, vec factor) {
-    raw_bits size = X86(mulhrs_epi16)((raw_bits)(magnitude(x) << 2), (raw_bits)factor);
-    return (vec)X86(sign_epi16)(size, (raw_bits)x);
-}
-#else
-INLINE vec weighed_size(vec size, vec factor) {
-#if VALUE_BITS == 8 && defined(NEON)
+    // There is no multiplication of bytes, so this rounds (256 size) (2 factor) / 2^15.
+#define SCALED(half)                                                        \
+    X86(mulhrs_epi16)(X86(unpack##half##_epi8)(raw_bits{}, (raw_bits)size), \
+                      X86(unpack##half##_epi8)((raw_bits)factor, raw_bits{}) << 1)
+    return (vec)X86(packs_epi16)(SCALED(lo), SCALED(hi));
+#elif VALUE_BITS == 8 && defined(NEON)
     uint16x8_t low = vmull_u8(vget_low_u8((uint8s)size), vget_low_u8((uint8s)factor));
     uint16x8_t high = vmull_high_u8((uint8s)size, (uint8s)factor);
     return vqrshrn_high_n_s16(vqrshrn_n_s16((int16s)low, 6), (int16s)high, 6);
@@ -171,17 +148,22 @@ INLINE vec weighed_size(vec size, vec factor) {
     return (vec)(even | odd << 16);
 #endif
 }
-INLINE vec weighed(vec x, vec factor) { return with_sign(weighed_size(magnitude(x), factor), x); }
-#endif
 
-// The same for a size and min-sum's scale. That is below 1, so int16 can shift it once and for all.
+// The same for min-sum's scale. That is below 1, so it can take the shift once and for all.
 INLINE vec rescaled(vec size, vec factor) {
-#if VECTOR_BYTES == 16
-    return weighed_size(size, factor);
-#elif VALUE_BITS == 16
+#if VALUE_BITS == 16 && VECTOR_BYTES > 16
     return (vec)X86(mulhrs_epi16)((raw_bits)size, (raw_bits)(factor << 2));
 #else
-    return weighed(size, factor);
+    return scaled(size, factor);
+#endif
+}
+
+INLINE vec weighed(vec message, vec weight) {
+    vec size = scaled(magnitude(message), weight);
+#if VECTOR_BYTES == 32
+    return (vec)FOR_VALUES(sign)((raw_bits)size, (raw_bits)message);  // 0 where the message is
+#else
+    return with_sign(size, message);
 #endif
 }
 
@@ -195,7 +177,9 @@ INLINE vec minus_weighed(vec belief, vec message, vec weight) {
 
 INLINE vec damped(vec fresh, vec, vec, vec) { return fresh; }  // fixed point has no tables
 
-INLINE float to_llr(value belief, float step) { return clipped(belief, CERTAIN) * step; }
+INLINE float to_llr(value belief, float step) {
+    return (belief > -CERTAIN ? belief : (value)-CERTAIN) * step;
+}
 
 INLINE bool read_llrs(const void *source, bool quantised, float step, value *__restrict row,
                       int count) {

@@ -116,6 +116,8 @@ INLINE vec look_up(const value *row, int length, const int32_t *index) {
 
 // How many rows `write_lanes` takes at once: as many values as 16 bytes hold.
 #define ROWS_AT_ONCE (128 / VALUE_BITS)
+// The most beliefs that `gather_lanes` takes.
+#define COLUMNS_IN_CACHE 128
 
 #if VECTOR_BYTES > 16 || defined(NEON)
 #if defined(NEON) && VALUE_BITS == 32
@@ -187,6 +189,37 @@ static inline void write_lanes(vec *target, const value *rows, int length, const
             const value *in = rows + (size_t)r * length + start;
             for (int j = 0; j < LANES; j++) out[j * LANES] = in[j];
         }
+}
+#endif
+
+// `read_lane_llrs` gives the LLRs of one lane of `count` beliefs, which `gather_lanes` has first
+// rearranged, in `room` if need be. Integers are converted far sooner where they lie side by side.
+#if FIXED_POINT && (VECTOR_BYTES > 16 || defined(NEON))
+static inline const vec *gather_lanes(const vec *beliefs, vec *room, int count) {
+    for (int start = 0; start < count; start += ROWS_AT_ONCE) {
+        raw_bits block[ROWS_AT_ONCE];
+        for (int j = 0; j < ROWS_AT_ONCE; j++) block[j] = (raw_bits)beliefs[start + j];
+        transpose_parts(block);
+        for (int j = 0; j < ROWS_AT_ONCE; j++) room[start + j] = (vec)block[j];
+    }
+    return room;
+}
+
+static inline void read_lane_llrs(const vec *gathered, int lane, float step,
+                                  float *__restrict llr, int count) {
+    alignas(VECTOR_BYTES) value row[COLUMNS_IN_CACHE];
+    for (int start = 0; start < count; start += ROWS_AT_ONCE) {
+        const value *parts = (const value *)(gathered + start + lane % ROWS_AT_ONCE);
+        memcpy(row + start, parts + lane / ROWS_AT_ONCE * ROWS_AT_ONCE, 16);
+    }
+    for (int j = 0; j < count; j++) llr[j] = to_llr(row[j], step);
+}
+#else
+static inline const vec *gather_lanes(const vec *beliefs, vec *, int) { return beliefs; }
+
+static inline void read_lane_llrs(const vec *gathered, int lane, float step,
+                                  float *__restrict llr, int count) {
+    for (int j = 0; j < count; j++) llr[j] = to_llr(((const value *)(gathered + j))[lane], step);
 }
 #endif
 
