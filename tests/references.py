@@ -93,7 +93,10 @@ def integer_sum_product(others, width, step, position):
         return np.maximum(np.minimum(a, b) - near + far, 0)
 
     sizes = list((parts * np.minimum(others, limit).T).astype(np.int64))
-    sides = [reduce(box_plus, side) for side in (sizes[:position], sizes[position:][::-1]) if side]
+    sizes.insert(position, None)
+    own_chain, other_chain = sizes[position % 2 :: 2], sizes[1 - position % 2 :: 2]
+    before, later = own_chain[: position // 2], own_chain[position // 2 + 1 :]
+    sides = [reduce(box_plus, side) for side in (before, other_chain + later[::-1]) if side]
     size = reduce(box_plus, sides) if sides else np.full(len(others), int(parts * limit))
     return (np.maximum(size - spacing // 8, 0) / parts).astype(np.int64)
 

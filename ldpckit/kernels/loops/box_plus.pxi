@@ -1,5 +1,8 @@
 # The sum-product check rule, eq. 3, in integers. Each edge gets the ⊞ of all the others, from a
-# forward and a backward pass.
+# forward pass as the Ψ come in and a backward pass as the Λ go out.
+#
+# A pass is a chain of dependent steps, so the even edges and the odd ones have a chain each, and
+# the two take turns. Going backward, each starts from the other's total.
 
 cdef extern from "simd/box_plus.hpp" nogil:
     ctypedef struct Correction:
@@ -13,6 +16,7 @@ cdef extern from "simd/box_plus.hpp" nogil:
 
 cdef enum:
     IS_LIGHT = 1
+    ANSWERS_BACKWARD = 1
 
 
 cdef struct Constants:
@@ -22,15 +26,15 @@ cdef struct Constants:
 
 cdef struct Edge:
     vec own
-    vec before  # the ⊞ of the edges before it
-    vec after
+    vec before  # the ⊞ of the earlier edges of its chain
 
 
 cdef struct Check:
     const Constants* constants
     Edge* edges
-    int last
     vec sign
+    vec chain  # the one whose turn it is
+    vec other_chain
 
 
 cdef inline void set_constants(Constants* constants, const Job* job) noexcept nogil:
@@ -41,32 +45,28 @@ cdef inline void set_constants(Constants* constants, const Job* job) noexcept no
 cdef inline void open_check(Check* check, const Constants* constants, vec* scratch) noexcept nogil:
     check.constants = constants
     check.edges = <Edge*>scratch
+    # A lone edge gets this.
+    check.chain = check.other_chain = to_operand(constants.largest, &constants.correction)
 
 
 cdef inline void take_in(Check* check, int k, vec psi) noexcept nogil:
-    cdef vec size = smaller(magnitude(psi), check.constants.largest)
-    check.edges[k].own = to_operand(size, &check.constants.correction)
+    cdef const Correction* correction = &check.constants.correction
+    cdef vec so_far = to_operand(smaller(magnitude(psi), check.constants.largest), correction)
+    if k > 1:
+        check.edges[k] = Edge(so_far, check.chain)
+        so_far = box_plus(check.chain, so_far, correction)
+    check.chain, check.other_chain = check.other_chain, so_far
 
 
 cdef inline void close_check(Check* check, vec sign, int degree) noexcept nogil:
-    cdef const Correction* correction = &check.constants.correction
-    cdef Edge* edges = check.edges
-    cdef int k, last = degree - 1
-    cdef vec before = edges[0].own, after = edges[last].own
-    check.sign, check.last = sign, last
-    if degree == 1:
-        before = after = to_operand(check.constants.largest, correction)
-    # Each pass is a chain of dependent steps, so the two take turns.
-    for k in range(1, last):
-        edges[k].before, edges[last - k].after = before, after
-        before = box_plus(before, edges[k].own, correction)
-        after = box_plus(after, edges[last - k].own, correction)
-    edges[last].before, edges[0].before = before, after  # these two have one side alone
+    check.sign = sign
 
 
-cdef inline vec message_to(const Check* check, int k, vec psi) noexcept nogil:
+cdef inline vec message_to(Check* check, int k, vec psi) noexcept nogil:
     cdef const Correction* correction = &check.constants.correction
-    cdef vec others = check.edges[k].before
-    if 0 < k < check.last:
-        others = box_plus(others, check.edges[k].after, correction)
+    cdef vec others = check.chain, so_far = check.chain
+    if k > 1:
+        others = box_plus(check.edges[k].before, check.chain, correction)
+        so_far = box_plus(check.chain, check.edges[k].own, correction)
+    check.chain, check.other_chain = check.other_chain, so_far
     return with_sign(from_operand(others, correction), sign_product(check.sign, psi))

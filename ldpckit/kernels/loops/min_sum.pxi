@@ -2,6 +2,7 @@
 
 cdef enum:
     IS_LIGHT = 1  # so it pays to have loops without weights, and to unroll more degrees
+    ANSWERS_BACKWARD = 0
 
 
 cdef struct Constants:

@@ -122,7 +122,7 @@ cdef inline void answer(
     size_t check,
     Edges edges,
     int degree,
-    const Check* rule,
+    Check* rule,
     const vec* psi,
     int mode,
 ) noexcept nogil:
@@ -134,8 +134,9 @@ cdef inline void answer(
     cdef vec old, new, rest
     cdef vec* message
     cdef vec* belief
-    cdef int k
-    for k in range(degree):
+    cdef int i, k
+    for i in range(degree):
+        k = degree - 1 - i if ANSWERS_BACKWARD else i
         message, belief = message_of(sweep, edges, k, mode), next_belief_of(sweep, edges, k, mode)
         old = masked(message[0], sweep.keep)
         new = message_to(rule, k, psi[k])  # eq. 3

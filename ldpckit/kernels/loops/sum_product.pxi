@@ -11,6 +11,7 @@ cdef enum:
     SAFE_DEGREE = 120
     RESCALE_EVERY = 32
     IS_LIGHT = 0  # next to this rule, weights and loops over a degree cost little
+    ANSWERS_BACKWARD = 0
 
 
 cdef struct Constants:
