@@ -55,10 +55,34 @@ cdef inline void copy_strided(
         copy_words(<int32_t*>to, to_step, <const int32_t*>source, step, count)
 
 
+cdef inline bint are_three_in_turns(const Run* run) noexcept nogil:
+    """Whether these runs are 8PSK's interleaver, which the compiler does by whole vectors."""
+    cdef int i
+    for i in range(3):
+        if run[i].stride != 3 or run[i].count != run.count or run[i].bit != run.bit + i:
+            return False
+    return True
+
+
+cdef inline void interleave_three(
+    const Run* run, const uint8_t* columns, uint8_t* bits
+) noexcept nogil:
+    cdef const uint8_t* first = columns + run[0].column
+    cdef const uint8_t* second = columns + run[1].column
+    cdef const uint8_t* third = columns + run[2].column
+    cdef Py_ssize_t i, count = run.count
+    for i in range(count):
+        bits[3 * i], bits[3 * i + 1], bits[3 * i + 2] = first[i], second[i], third[i]
+
+
 cdef inline void to_bits(Runs runs, const void* columns, void* bits, int size) noexcept nogil:
     """Copy the runs' values, of `size` bytes each, from their columns to their bits."""
-    cdef Run run
-    for run in runs.run[:runs.count]:
+    cdef const Run* run = runs.run
+    while run != runs.run + runs.count:
+        if size == 1 and runs.run + runs.count - run >= 3 and are_three_in_turns(run):
+            interleave_three(run, <const uint8_t*>columns, <uint8_t*>bits + run.bit)
+            run += 3
+            continue
         copy_strided(
             <char*>bits + <size_t>run.bit * size,
             run.stride,
@@ -67,6 +91,7 @@ cdef inline void to_bits(Runs runs, const void* columns, void* bits, int size) n
             run.count,
             size,
         )
+        run += 1
 
 
 cdef inline void to_sent(

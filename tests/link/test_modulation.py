@@ -156,11 +156,12 @@ def test_bad_arguments_are_refused(call, cause):
         call()
 
 
-@pytest.mark.parametrize("name", ["dvbs2-8psk", "32apsk:9/10"])
-def test_a_symbols_llrs_are_the_same_beside_any_others(each_isa, name):
+@pytest.mark.parametrize("name", ["dvbs2-8psk", "8psk", "32apsk:9/10"])
+@pytest.mark.parametrize("variance", [0.03, 0.08, 1.0])
+def test_a_symbols_llrs_are_the_same_beside_any_others(each_isa, name, variance):
     """Distant symbols take another way through the kernel than near ones."""
     modulation, rng = Modulation(name), np.random.default_rng(2)
     y = (gaussian(rng, 200) * 10 ** rng.uniform(-1, 2, 200)).astype(np.complex64)
-    assert_agrees(modulation, y, 0.03)
-    alone = np.concatenate([modulation.demodulate(symbol, 0.03) for symbol in y])
-    assert np.array_equal(modulation.demodulate(y, 0.03), alone)
+    assert_agrees(modulation, y, variance)
+    alone = np.concatenate([modulation.demodulate(symbol, variance) for symbol in y])
+    assert np.array_equal(modulation.demodulate(y, variance), alone)

@@ -15,6 +15,7 @@ def map_bits(
 def demap(
     capsule: object,
     points: NDArray[np.float32],
+    opposite: NDArray[np.uint8] | None,
     reach: tuple[float, float],
     exact: bool,
     symbols: NDArray[np.float32],

@@ -58,6 +58,7 @@ def map_bits(
 def demap(
     capsule,
     const float[:, ::1] points not None,
+    const uint8_t[::1] opposite,
     reach,
     bint exact,
     const float[:, ::1] symbols not None,
@@ -73,6 +74,7 @@ def demap(
         0 < bits < 32
         and (bits % 2 == 0 if job.by_axis else points.shape[1] == 2)
         and points.shape[0] == 1 << (bits // 2 if job.by_axis else bits)
+        and (opposite is None or opposite.shape[0] == points.shape[0])
         and symbols.shape[1] == 2
         and precision.shape[0] in (1, count)
         and llr.shape[0] == count
@@ -82,6 +84,9 @@ def demap(
         return
     job.bits = bits
     job.points = &points[0, 0]
+    job.opposite = NULL
+    if opposite is not None:
+        job.opposite = &opposite[0]
     job.reach[0], job.reach[1] = reach
     job.exact = exact
     job.count = count

@@ -22,6 +22,7 @@ class Constellation:
         self._reach = (real, imaginary)
         self.levels = levels = _levels_of_both_axes(points, self.bits)
         self._table = parts if levels is None else levels.reshape(-1, 1)
+        self._opposite = _opposite_labels(points) if levels is None else None
 
     def map(self, bits: NDArray[np.uint8]) -> NDArray[np.complex64]:
         """The symbols of the bits on the last axis."""
@@ -44,6 +45,7 @@ class Constellation:
         _link.demap(
             isa.load(isa.in_use(), "noise"),
             self._table,
+            self._opposite,
             self._reach,
             exact,
             _parts(symbols),
@@ -55,6 +57,16 @@ class Constellation:
 
 def _parts(numbers: NDArray[np.complex64]) -> NDArray[np.float32]:
     return np.require(numbers, requirements=["C", "A"]).reshape(-1).view(np.float32).reshape(-1, 2)
+
+
+def _opposite_labels(points: NDArray[np.complex64]) -> NDArray[np.uint8] | None:
+    """The label of each point's negative, if the points are such pairs on one circle."""
+    radii = np.abs(points)
+    rounding = 3e-7 * radii[0]
+    if len(points) > 256 or np.ptp(radii) >= rounding:
+        return None
+    is_opposite = np.abs(points[:, None] + points) < rounding
+    return is_opposite.argmax(1).astype(np.uint8) if (is_opposite.sum(1) == 1).all() else None
 
 
 def _levels_of_both_axes(points: NDArray[np.complex64], bits: int) -> NDArray[np.float32] | None:

@@ -14,6 +14,7 @@ cdef struct Demapping:
     # alternate between them. Otherwise it holds each point's real and imaginary part.
     bint by_axis
     const float* points
+    const uint8_t* opposite  # for PSK, the label of each point's negative; otherwise NULL
     float reach[2]  # of the points, along each axis
     bint exact
 

@@ -30,6 +30,9 @@ cdef enum:
     LARGEST_DIRECT_COST = 1000
     # From this SNR of a corner on, most rows have an LLR beyond the 65 or so that one scale spans.
     LARGEST_DIRECT_SNR = 60
+    # float32 holds the ratio of exp(t) to exp(-t) up to this t, which few symbols pass at that SNR.
+    LARGEST_CORRELATION = 43
+    LARGEST_PAIRED_SNR = 13
 
 
 cdef struct Row:
@@ -174,28 +177,17 @@ cdef inline float corner_energy(const Demapping* job) noexcept nogil:
     return job.reach[0] * job.reach[0] + job.reach[1] * job.reach[1]
 
 
-cdef void demap_row_directly(
-    const Demapping* job, const Row* y, const Row* precision, Row* table, Row* llr, Row* margin
+cdef inline void likelihoods(
+    const Demapping* job, const Row* pull, const Row* precision, Row* table
 ) noexcept nogil:
-    """The exact LLRs from each point's likelihood over the nearest one's.
-
-    They hold in the lanes whose `margin` is positive.
-    """
-    cdef Row pull[2]
-    cdef Row least, term, zeros, ones, smallest
-    cdef int size = labels_of(job), label, bit, k
+    """Each point's likelihood over the nearest one's. The costs leave out |y|² / N₀."""
+    cdef Row least, term
+    cdef int label, k
     cdef float real, imaginary
-    cdef const float* points = job.points
-    # Terms are held above exp(-80), which must add less than 1e-4 to a sum.
-    cdef float least_sum = 2e-31 * size
-    cdef floats bound
     for k in range(ABREAST):
-        pull[0].v[k] = within(y[0].v[k], 1e30) * precision.v[k] * all_floats(-2)
-        pull[1].v[k] = within(y[1].v[k], 1e30) * precision.v[k] * all_floats(-2)
-        least.v[k] = smallest.v[k] = all_floats(LARGEST_DIRECT_COST)
-    # The costs leave out |y|² / N₀, which all points share.
-    for label in range(size):
-        real, imaginary = points[2 * label], points[2 * label + 1]
+        least.v[k] = all_floats(LARGEST_DIRECT_COST)
+    for label in range(labels_of(job)):
+        real, imaginary = job.points[2 * label], job.points[2 * label + 1]
         for k in range(ABREAST):
             term.v[k] = precision.v[k] * all_floats(real * real + imaginary * imaginary)
             term.v[k] = multiply_add(pull[0].v[k], all_floats(real), term.v[k])
@@ -203,17 +195,60 @@ cdef void demap_row_directly(
             least.v[k] = minimum(least.v[k], term.v[k])
         for k in range(ABREAST):
             table[label].v[k] = term.v[k]
-    for label in range(size):
+    for label in range(labels_of(job)):
         for k in range(ABREAST):
             term.v[k] = minimum(table[label].v[k] - least.v[k], all_floats(80))
         exp_minus(term.v, ABREAST)
         for k in range(ABREAST):
             table[label].v[k] = term.v[k]
+
+
+cdef inline void likelihoods_in_pairs(
+    const Demapping* job, const Row* pull, Row* table, Row* margin
+) noexcept nogil:
+    """PSK's points share |x|² too, so opposite ones have the likelihoods exp(t) and exp(-t)."""
+    cdef Row term
+    cdef int label, opposite, k
+    cdef floats real, imaginary, room
+    for label in range(labels_of(job)):
+        opposite = job.opposite[label]
+        if opposite < label:
+            continue
+        real, imaginary = all_floats(job.points[2 * label]), all_floats(job.points[2 * label + 1])
+        for k in range(ABREAST):
+            term.v[k] = multiply_add(pull[0].v[k], real, pull[1].v[k] * imaginary)
+            room = all_floats(LARGEST_CORRELATION) - magnitude(term.v[k])
+            margin.v[k] = minimum(margin.v[k], room)
+        exp_minus(term.v, ABREAST)
+        for k in range(ABREAST):
+            table[label].v[k], table[opposite].v[k] = term.v[k], all_floats(1) / term.v[k]
+
+
+cdef void demap_row_directly(
+    const Demapping* job, const Row* y, const Row* precision, Row* table, Row* llr, Row* margin
+) noexcept nogil:
+    """The exact LLRs from likelihoods on one scale. They hold where `margin` is positive."""
+    cdef Row pull[2]
+    cdef Row nothing, term, zeros, ones, smallest
+    cdef int size = labels_of(job), label, bit, k
+    # Terms are held above exp(-80), which must add less than 1e-4 to a sum.
+    cdef float least_sum = 2e-31 * size
+    cdef floats bound
+    for k in range(ABREAST):
+        pull[0].v[k] = within(y[0].v[k], 1e30) * precision.v[k] * all_floats(-2)
+        pull[1].v[k] = within(y[1].v[k], 1e30) * precision.v[k] * all_floats(-2)
+        margin.v[k] = smallest.v[k] = all_floats(1)
+    if job.opposite and not job.precision_by_symbol and job.precision[0] * (
+        job.points[0] * job.points[0] + job.points[1] * job.points[1]
+    ) < LARGEST_PAIRED_SNR:
+        likelihoods_in_pairs(job, pull, table, margin)
+    else:
+        likelihoods(job, pull, precision, table)
     # The lowest bit's two sums, and then the table without that bit.
     for bit in range(job.bits - 1, -1, -1):
         size //= 2
         for k in range(ABREAST):
-            zeros.v[k] = ones.v[k] = least.v[k] = all_floats(0)
+            zeros.v[k] = ones.v[k] = nothing.v[k] = all_floats(0)
         for label in range(size):
             for k in range(ABREAST):
                 zeros.v[k] += table[2 * label].v[k]
@@ -222,7 +257,7 @@ cdef void demap_row_directly(
         for k in range(ABREAST):
             smallest.v[k] = minimum(smallest.v[k], minimum(zeros.v[k], ones.v[k]))
             term.v[k] = zeros.v[k] / ones.v[k]
-        log_plus(term.v, least.v, ABREAST)
+        log_plus(term.v, nothing.v, ABREAST)
         for k in range(ABREAST):
             llr[bit].v[k] = term.v[k]
     for k in range(ABREAST):
@@ -231,6 +266,7 @@ cdef void demap_row_directly(
             job.reach[0] + job.reach[1]
         )
         bound = all_floats(LARGEST_DIRECT_COST) - bound
+        bound = pick(bound, bound, margin.v[k])
         margin.v[k] = pick(bound, bound, smallest.v[k] - all_floats(least_sum))
 
 

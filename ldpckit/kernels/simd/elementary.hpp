@@ -76,7 +76,7 @@ INLINE floats polynomial(floats x, float c0, Higher... higher) {
 #define SIDE_BY_SIDE 8
 #define EACH for (int k = 0; k < count; k++)
 
-// exp(-x) for x from 0 to 87, and exactly 1 at 0. The minimax polynomial is good to 4e-6.
+// exp(-x) for x from -87 to 87, and exactly 1 at 0. The minimax polynomial is good to 4e-6.
 INLINE void exp_minus(floats *x, int count) {
     const float terms[] = {1.0f, 0.693032121f, 0.241379764f, 0.0520323688f, 0.013555747f};
     floats fraction[SIDE_BY_SIDE], mantissa[SIDE_BY_SIDE];
