@@ -39,9 +39,14 @@ def held(name):
         yield
 
 
-def run(frames, out="run.csv", ebn0_db=2):
-    channel = AWGN(ebn0_db)
-    return simulate(load_code(NAME), "bp", channel, max_frames=frames, out=out, workers=1)
+def run(frames, out="run.csv", ebn0_db=2, **options):
+    code, channel = load_code(NAME), AWGN(ebn0_db)
+    return simulate(code, "bp", channel, max_frames=frames, out=out, workers=1, **options)
+
+
+def arrays_of(name):
+    with np.load(name) as file:
+        return dict(file)
 
 
 def test_a_held_results_file_ends_no_run_and_loses_nothing():
@@ -62,6 +67,28 @@ def test_holding_the_pending_file_too_is_not_passed_over():
             run(30)
         with held("run.csv.pending"), pytest.raises(LdpcError, match="another program has it"):
             run(40)
+
+
+def test_a_held_failures_file_ends_no_run_and_loses_nothing():
+    run(20, failures="f.npz")
+    with held("f.npz"):
+        with pytest.warns(UserWarning, match=r"frames are in f\.pending1\.npz"):
+            [point] = run(40, failures="f.npz")
+        kept = [len(arrays_of(name)["llr"]) for name in ("f.npz", "f.pending1.npz")]
+        assert 0 < kept[0] < kept[1] == point.frame_errors
+        with held("f.pending1.npz"), pytest.warns(UserWarning, match=r"f\.pending2\.npz"):
+            run(60, failures="f.npz")
+    run(80, failures="f.npz")
+    assert sorted(os.listdir()) == ["f.npz", "run.csv"]
+    run(80, out=None, failures="unbroken.npz")
+    np.testing.assert_equal(arrays_of("f.npz"), arrays_of("unbroken.npz"))
+
+
+def test_another_file_with_a_pending_name_is_left_whole():
+    load_code(NAME).save("f.pending1.npz")
+    with pytest.raises(LdpcError, match=r"f\.pending1\.npz: .* would be lost"):
+        run(20, failures="f.npz")
+    assert os.listdir() == ["f.pending1.npz"]
 
 
 def test_a_reader_that_soon_lets_go_is_waited_for(monkeypatch):

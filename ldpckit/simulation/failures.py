@@ -1,7 +1,9 @@
 """The frames that a simulation lost: made again from their numbers, examined, and kept."""
 
 import os
+import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -15,7 +17,7 @@ from ldpckit.decoding.config import DecoderConfig
 from ldpckit.decoding.decoder import decoder_from
 from ldpckit.errors import LdpcError
 from ldpckit.formats.arrays import npz
-from ldpckit.formats.atomic import check_writable, replacing
+from ldpckit.formats.atomic import FileInUse, check_writable, replacing, when_free
 from ldpckit.formats.binary import reading
 from ldpckit.formats.text.printable import printable
 from ldpckit.link.channel_names import channel_name
@@ -67,17 +69,19 @@ def with_every_column_sent(code: Code) -> Code:
 
 
 class FailuresFile:
-    """An .npz with a row for each frame kept."""
+    """An .npz with a row for each frame kept.
+
+    While another program keeps it from being replaced, a pending file beside it stands in, and
+    the next run takes that in. There are several, as `numpy.load` holds each one that it opens.
+    """
 
     def __init__(self, path: object) -> None:
         self._path = checked_path(path, "a file of failures")
         if not self._path.lower().endswith(".npz"):
             raise LdpcError(f"failed frames are kept in an .npz: name it so, not {self._path}.")
         check_writable(self._path)
-        self._earlier: list[tuple[int, int]] = []
-        if os.path.exists(self._path) and os.path.getsize(self._path):
-            with reading(self._path), open(self._path, "rb") as file:
-                self._earlier = _points_and_numbers(npz.Archive(file))
+        self._pending = [f"{self._path[:-4]}.pending{number}.npz" for number in range(1, 10)]
+        self._earlier = [row for it in (self._path, *self._pending) for row in _kept_in(it)]
 
     def numbers_of(self, point: Point, released_digests: Sequence[str]) -> list[int]:
         """The frames that an earlier run kept, of those that `point` has counted."""
@@ -104,8 +108,27 @@ class FailuresFile:
             "channel": np.array([printable(channel_name(point.channel)) for point in points], str),
             "point": np.array([_number(key_of(point)) for point in points], np.int64),
         }
-        with replacing(self._path) as file:
+        written = _save_to_first_free([self._path, *self._pending], arrays)
+        for outdated in set(self._pending) - {written}:
+            with suppress(OSError):
+                os.remove(outdated)
+        if written != self._path:
+            warnings.warn(
+                f"another program has {self._path} open, so the failed frames are in {written}. "
+                "Close it there, and a continued run will take them in.",
+                stacklevel=1,
+            )
+
+
+def _save_to_first_free(paths: list[str], arrays: dict[str, Any]) -> str:
+    try:
+        with replacing(paths[0]) as file:
             np.savez(file, **arrays)
+    except FileInUse:
+        if len(paths) == 1:
+            raise
+        return _save_to_first_free(paths[1:], arrays)
+    return paths[0]
 
 
 def _padded(rows: list[NDArray[np.intp]]) -> NDArray[np.int32]:
@@ -117,6 +140,13 @@ def _padded(rows: list[NDArray[np.intp]]) -> NDArray[np.int32]:
 
 def _number(key: Key) -> int:
     return int(digest("", key)[:12], 16)
+
+
+def _kept_in(path: str) -> list[tuple[int, int]]:
+    if not (os.path.exists(path) and os.path.getsize(path)):
+        return []
+    with reading(path), when_free(lambda: open(path, "rb"), path, os.R_OK) as file:
+        return _points_and_numbers(npz.Archive(file))
 
 
 def _points_and_numbers(archive: npz.Archive) -> list[tuple[int, int]]:
