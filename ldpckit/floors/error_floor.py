@@ -146,12 +146,10 @@ class FloorRun:
 
     def _resume_from(self, file: FloorFile) -> None:
         columns = self._job.code.H.shape[1]
-        self._done = [file.repeats_of(key) for key in self._keys]
-        for curve, done in zip(self._job.curves, self._done, strict=True):
-            for readings in done.values():
-                last = max((c for it in readings for each, _ in it.sets for c in each), default=0)
-                if len(readings) != len(curve.levels) or last >= columns:
-                    raise LdpcError("the file of estimates is damaged. Name another file.")
+        self._done = [
+            file.repeats_of(key, len(curve.levels), columns)
+            for key, curve in zip(self._keys, self._job.curves, strict=True)
+        ]
 
     def _combined(self, curves: Iterable[int], repeats: float) -> Iterator[Estimate]:
         chosen = set(curves)

@@ -50,6 +50,10 @@ def combine(
     code: Code, algo: str, channel: object, setup: Setup, readings: Sequence[Reading]
 ) -> Estimate:
     """The estimate from two or more repeats."""
+    repeats = len(readings)
+    # A survey that ended early says nothing of this level. Zeros for it would pull the mean down.
+    if len(reached := [it for it in readings if not it.is_bound]) > 1:
+        readings = reached
     rates = np.array([0 if it.is_bound else it.rate for it in readings], np.float64)
     fer, method = float(rates.mean()), ESTIMATED
     if all(it.frames for it in readings):
@@ -62,7 +66,7 @@ def combine(
     else:
         interval = _interval(rates, _disagreement(readings, fer))
     sets = _costliest(code, readings, float(rates.sum()))
-    return Estimate(algo, channel, fer, interval, sets, method, len(readings), setup)
+    return Estimate(algo, channel, fer, interval, sets, method, repeats, setup)
 
 
 def _interval(rates: np.ndarray[Any, Any], disagreement: float) -> tuple[float, float]:
@@ -82,7 +86,8 @@ def _disagreement(readings: Sequence[Reading], fer: float) -> float:
 
     The part of the estimate that rests on splitting may then be off in the same way.
     """
-    alone = float(np.mean([it.splitting_rate for it in readings]))
+    # One survey may have counted a level that another followed.
+    alone = float(np.mean([it.splitting_rate for it in readings if not it.frames]))
     if not alone:
         return 1
     gap = min(max(alone / fer, fer / alone) / _AGREEING_METHODS, _WIDEST)
@@ -94,7 +99,7 @@ def _costliest(code: Code, readings: Sequence[Reading], total: float) -> list[Tr
     sets = [it for reading in readings for it in reading.sets]
     sums = by_set(CyclicShifts(code), (it[0] for it in sets), (it[1] for it in sets)).values()
     return [
-        TrappingSet(columns, unmet_checks(code, columns), min(rate / total, 1.0))
+        TrappingSet(columns, unmet_checks(code, columns), rate / max(total, rate, 1e-300))
         for columns, rate in sorted(sums, key=lambda it: -it[1])[:MOST_SETS]
     ]
 

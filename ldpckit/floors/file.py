@@ -43,9 +43,15 @@ class FloorFile:
         """Those of every curve."""
         return [it for estimates, _ in self._curves.values() for it in estimates]
 
-    def repeats_of(self, key: str) -> Repeats:
-        """What earlier runs finished of a curve."""
-        return dict(self._curves[key][1]) if key in self._curves else {}
+    def repeats_of(self, key: str, levels: int, columns: int) -> Repeats:
+        """What earlier runs finished of a curve with so many levels, and columns of H."""
+        repeats = dict(self._curves[key][1]) if key in self._curves else {}
+        with reading(self._path):
+            for number, readings in repeats.items():
+                last = max((max(each) for it in readings for each, _ in it.sets), default=0)
+                if len(readings) != levels or last >= columns:
+                    raise _damaged(f"repeat {number} doesn't fit its levels or its code")
+        return repeats
 
     def save(self, key: str, estimates: list[Estimate], repeats: Repeats) -> None:
         """Replace one curve, and write the file."""
@@ -113,43 +119,58 @@ def _parse(data: bytes) -> dict[str, tuple[list[Estimate], Repeats]]:
         raise LdpcError(f"{not_ours}, or it is damaged. Name another file.") from None
     if not isinstance(content, dict) or content.get("format") != FORMAT:
         raise LdpcError(f"{not_ours}. Name another file.")
-    if content.get("version") != VERSION:
-        raise LdpcError(
-            f"this ldpckit reads files of estimates of version {VERSION}, and this one has "
-            f"{content.get('version')!r:.20}. Upgrade ldpckit."
-        )
     try:
+        if (version := _whole(content["version"], 1)) > VERSION:
+            raise LdpcError(
+                f"this ldpckit reads files of estimates of version {VERSION}, and this one has "
+                f"{version}. Upgrade ldpckit."
+            )
         return {
-            str(curve["key"]): (
+            _text(curve["key"]): (
                 [_estimate(it) for it in curve["estimates"]],
-                {int(n): [_reading(it) for it in each] for n, each in curve["repeats"].items()},
+                {
+                    _whole(int(number)): [_reading(it) for it in readings]
+                    for number, readings in curve["repeats"].items()
+                },
             )
             for curve in content["curves"]
         }
-    except (KeyError, TypeError, ValueError, AttributeError, OverflowError) as error:
-        raise LdpcError(
-            f"this file of estimates is damaged ({type(error).__name__}: {error!s:.80}). "
-            "Name another file."
-        ) from None
+    except LdpcError:
+        raise
+    except KeyError as error:
+        raise _damaged(f"the entry {error} is missing") from None
+    except (TypeError, ValueError, AttributeError) as error:
+        raise _damaged(str(error)) from None
+
+
+def _damaged(cause: str) -> LdpcError:
+    return LdpcError(f"this file of estimates is damaged: {cause:.100}. Name another file.")
 
 
 def _estimate(record: Mapping[str, Any]) -> Estimate:
-    low, high = map(_rate, record["fer_interval"])
+    fer, (low, high) = _rate(record["fer"]), map(_rate, record["fer_interval"])
+    if not low <= fer <= high:
+        raise ValueError(f"the rate {fer} lies outside its interval")
     sets = [
-        TrappingSet(_columns(it["columns"]), int(it["b"]), _rate(it["share"]))
+        TrappingSet(_columns(it["columns"]), _whole(it["b"]), _rate(it["share"]))
         for it in record["sets"]
     ]
-    setup = Setup(*(kind(record["setup"][name]) for name, kind in Setup.__annotations__.items()))
-    channel, fer = channel_from_name(record["channel"]), _rate(record["fer"])
-    method, repeats = str(record["method"]), int(record["repeats"])
-    return Estimate(str(record["algo"]), channel, fer, (low, high), sets, method, repeats, setup)
+    given = record["setup"]
+    texts = {name: _text(given[name]) for name in ("digest", "code", "matrix", "settings")}
+    n, k, seed = _whole(given["n"], 1), _whole(given["k"]), _whole(given["seed"], 0, math.inf)
+    setup = Setup(n=n, k=k, seed=seed, **texts)
+    algo, channel = _text(record["algo"]), channel_from_name(_text(record["channel"]))
+    method, repeats = _text(record["method"]), _whole(record["repeats"])
+    return Estimate(algo, channel, fer, (low, high), sets, method, repeats, setup)
 
 
 def _reading(record: Mapping[str, Any]) -> Reading:
+    if not isinstance(record["is_bound"], bool):
+        raise ValueError(f"{record['is_bound']!r:.40} is neither true nor false")
     return Reading(
         _rate(record["rate"]),
-        int(record["frames"]),
-        bool(record["is_bound"]),
+        _whole(record["frames"]),
+        record["is_bound"],
         _rate(record["sampled_rate"]),
         _rate(record["splitting_rate"]),
         [(_columns(columns), _rate(rate)) for columns, rate in record["sets"]],
@@ -157,12 +178,24 @@ def _reading(record: Mapping[str, Any]) -> Reading:
 
 
 def _rate(value: Any) -> float:
-    if not 0 <= value < math.inf:
-        raise ValueError(f"{value} is no rate")
+    if type(value) not in (int, float) or not 0 <= value <= 1:
+        raise ValueError(f"{value!r:.40} is no rate")
     return float(value)
 
 
+def _whole(value: Any, least: int = 0, most: float = 2**53) -> int:
+    if type(value) not in (int, float) or not least <= value <= most or value % 1 != 0:
+        raise ValueError(f"{value!r:.40} is no whole number in the range of its entry")
+    return int(value)
+
+
+def _text(value: Any) -> str:
+    if not isinstance(value, str):
+        raise ValueError(f"{value!r:.40} is no text")
+    return value
+
+
 def _columns(values: Any) -> Columns:
-    if not all(type(it) is int and it >= 0 for it in values):
-        raise ValueError(f"{values} are no columns")
-    return tuple(values)
+    if not values:
+        raise ValueError("a set has no columns")
+    return tuple(map(_whole, values))

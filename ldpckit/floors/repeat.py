@@ -49,10 +49,11 @@ def repeat(box: BlackBox, survey: Survey, levels: Sequence[float], sizes: Sizes)
         population = mixture.discounted(inherited).joined(sampled)
         if stage.level in levels and stage.level not in readings:
             sets = _costliest(box, population)
-            readings[stage.level] = Reading(
-                population.rate, 0, False, sampled.rate, stage.splitting_rate, sets
-            )
-    beyond = Reading(population.rate, 0, True, 0, 0, [])
+            # Near 1, a sum of weights may pass it.
+            rates = population.rate, sampled.rate, stage.splitting_rate
+            rate, by_sampling, alone = (min(it, 1.0) for it in rates)
+            readings[stage.level] = Reading(rate, 0, False, by_sampling, alone, sets)
+    beyond = Reading(min(population.rate, 1.0), 0, True, 0, 0, [])
     return [readings.get(level, beyond) for level in levels]
 
 
@@ -62,4 +63,4 @@ def _costliest(box: BlackBox, population: Population) -> list[tuple[Columns, flo
     # Under another codeword, a frame that failed by a tie may come out right.
     scale = population.rate / max(sum(rate for _, rate in sets), 1e-300)
     ranked = sorted(sets, key=lambda it: -it[1])
-    return [(columns, rate * scale) for columns, rate in ranked[:MOST_SETS]]
+    return [(columns, min(rate * scale, 1.0)) for columns, rate in ranked[:MOST_SETS]]

@@ -1,4 +1,6 @@
+import functools
 import json
+import operator
 import pickle
 import tracemalloc
 from pathlib import Path
@@ -180,6 +182,51 @@ def test_disagreement_widens_the_interval():
     assert interval(even, alone=1e-11, sampled=0.99)[1] < 1.1 * high
 
 
+@pytest.mark.parametrize(
+    "other",
+    [Reading(1e-3, 0, True, 0, 0, []), Reading(1e-4, 500_000, False, 0, 0, [])],
+    ids=["ended early", "counted"],
+)
+def test_a_survey_that_did_not_follow_a_level_leaves_the_others_estimate(other):
+    followed = [Reading(1e-4, 0, False, 0, 1e-4, [])] * 8
+    estimate = combine(CODE, "bp", AWGN(9), None, followed + [other] * 8)
+    assert (estimate.fer, *estimate.fer_interval) == pytest.approx((1e-4, 0.8e-4, 1.5e-4))
+
+
+def test_version_1_is_continued_however_it_was_saved(tmp_path, tasks_run):
+    out, content = tmp_path / "floor.json", json.loads(SAMPLE.read_bytes(), parse_int=float)
+    out.write_text(json.dumps(content, indent=2, sort_keys=True), "utf-16", newline="\r\n")
+    assert read_estimates(out) == read_estimates(SAMPLE)
+    rates = [it.fer for it in read_estimates(SAMPLE)]
+    assert [it.fer for it in quick(out=out)] == pytest.approx(rates, rel=1e-12, abs=0)
+    assert not tasks_run
+
+
+@pytest.mark.parametrize(
+    ("place", "value"),
+    [
+        (("estimates", 0, "fer"), 0.5),
+        (("estimates", 0, "fer_interval", 1), 7),
+        (("estimates", 0, "algo"), None),
+        (("estimates", 0, "setup", "n"), 0),
+        (("estimates", 0, "setup", "seed"), float("inf")),
+        (("estimates", 0, "sets", 0, "columns"), []),
+        (("repeats", "0", 0, "rate"), 1e308),
+        (("repeats", "0", 0, "frames"), -1),
+        (("repeats", "0", 1, "is_bound"), "false"),
+        (("repeats", "0", 1, "sets", 0, 0), [15]),
+        (("repeats", "0"), []),
+        (("repeats", "-1"), []),
+    ],
+)
+def test_an_impossible_value_is_refused_with_the_name_of_the_file(tmp_path, place, value):
+    out, content = tmp_path / "floor.json", json.loads(SAMPLE.read_bytes())
+    functools.reduce(operator.getitem, place[:-1], content["curves"][0])[place[-1]] = value
+    out.write_text(json.dumps(content), encoding="utf-8")
+    with pytest.raises(LdpcError, match=r"floor\.json: .* damaged"):
+        quick(out=out)
+
+
 def test_version_1_of_the_file_opens():
     low, high = read_estimates(SAMPLE)
     assert (low.algo, low.channel, high.channel) == (ALGO, AWGN(10), AWGN(3))
@@ -194,6 +241,7 @@ def test_version_1_of_the_file_opens():
         (lambda text: "algo,code\n", "no file of estimates"),
         (lambda text: json.dumps({"format": "ldpckit-weights"}), "no file of estimates"),
         (lambda text: text.replace('"version": 1', '"version": 2'), "Upgrade"),
+        (lambda text: text.replace('"version": 1', '"version": "1"'), "damaged"),
         (lambda text: text.replace('"rate": ', '"rate": -'), "damaged"),
         (lambda text: text.replace('"fer": ', '"FER": '), "damaged"),
     ],
