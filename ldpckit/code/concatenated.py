@@ -97,6 +97,10 @@ class ConcatenatedCode:
         """Refused: only each of the `blocks` has one."""
         raise needs_one_matrix(self)
 
+    # What else a `Code` has by its one matrix.
+    rank = lifting = check_degrees = variable_degrees = H
+    sent = shortened = message_positions = syndrome = save = H
+
     @property
     def fingerprint(self) -> str:
         """A SHA-256 of the sizes and of the blocks' fingerprints, in hexadecimal."""

@@ -107,6 +107,8 @@ def test_it_is_a_value():
     "use",
     [
         lambda transport: transport.H,
+        lambda transport: transport.rank,
+        lambda transport: transport.save("never-written.alist"),
         lambda transport: ldpckit.count_cycles(transport),
         lambda transport: ldpckit.tune(transport, ldpckit.AWGN(ebn0_db=1)),
         lambda transport: ldpckit.Decoder(transport).decode([2.0] * transport.n, syndrome=[0]),
@@ -172,3 +174,20 @@ def test_a_5g_code_has_the_modulation_of_its_qm():
         copy = pickle.loads(pickle.dumps(load_code(name)))
         assert copy.modulation == ldpckit.Modulation(modulation)
     assert load_code("wifi:648:1/2").modulation is None
+
+
+@pytest.mark.parametrize("name", ["nr-tb:500:1000", "dvbs2-bb:16200:1/2:qpsk"])
+def test_each_member_of_a_code_is_there_or_is_refused(name):
+    code = load_code(name)
+    lacking = [it for it in dir(ldpckit.Code) if it[0] != "_" and not hasattr(code, it)]
+    assert "syndrome" in lacking
+    for member in lacking:
+        with pytest.raises(LdpcError, match="needs one matrix"):
+            getattr(code, member)
+    with pytest.raises(AttributeError, match="no attribute 'rnak'"):
+        _ = code.rnak
+
+
+def test_options_joined_by_colons_are_told_of_commas():
+    with pytest.raises(LdpcError, match="commas between the options"):
+        load_code("nr-tb:200:600:rv=0+2:rate=0.3")

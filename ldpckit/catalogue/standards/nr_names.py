@@ -39,6 +39,8 @@ def parse(key: str, choices: Mapping[str, Sequence[int] | None], usage: str, let
         name, _, text = option.partition("=")
         if name not in choices:
             raise unknown("option", name, choices)
+        if "=" in text:
+            raise LdpcError("put commas between the options, as in qm=4,rv=2.")
         if name in texts:
             raise LdpcError(f"{name} is given twice.")
         texts[name] = text
