@@ -77,3 +77,28 @@ def test_soft_output_is_a_flag_that_must_agree_with_emit(cli, tmp_path):
     assert "needs --emit llr" in cli(*run, "--soft-output=summed").err
     assert "leaves out" in cli(*run, "--emit=llr", "--soft-output=false").err
     assert "true, false or summed" in cli(*run, "--emit=llr", "--soft-output=sum").err
+
+
+@pytest.mark.parametrize(
+    "command",
+    ["info", "cycles", "distance", "threshold", "trapping-sets", "simulate", "floor", "tune"],
+)
+@pytest.mark.parametrize("step", [1, -1])
+def test_the_default_code_is_one_of_two_when_it_is_named(cli, command, step):
+    argument, option = ("peg500-regular", "bch:7:4")[::step]
+    outcome = cli(command, argument, "--code", option)
+    assert (outcome.status, "two codes" in outcome.err) == (2, True)
+
+
+def test_the_same_code_twice_is_one_code(cli):
+    assert cli("info", "bch:7:4", "--code=bch:7:4") == cli("info", "bch:7:4")
+
+
+def test_a_code_may_be_typed_as_rows_as_a_protograph_may(cli):
+    hamming = "1 1 0 1 1 0 0; 1 0 1 1 0 1 0; 0 1 1 1 0 0 1"
+    assert json.loads(cli("distance", hamming, "--json").out)["distance"] == 3
+    assert cli("info", "1 2 1; 2 1 1").status == 2
+
+
+def test_a_protograph_without_separators_is_told_so(cli):
+    assert "Put blanks" in cli("lift", "1101; 1012", "-z", 5).err

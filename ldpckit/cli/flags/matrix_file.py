@@ -8,6 +8,7 @@ import typer
 
 from ldpckit.catalogue.loading import load_code
 from ldpckit.code.code import Code
+from ldpckit.formats.matrices.protograph import is_rows, load_protograph
 
 _option = partial(typer.Option, rich_help_panel="Matrix file")
 
@@ -21,4 +22,6 @@ class MatrixFlags:
     variable: Annotated[str | None, _option(help="Which array of a .mat or .npz is H.")] = None
 
     def load(self, code: str) -> Code | Any:
+        if ";" in code and is_rows(code) and self == MatrixFlags():
+            return Code(load_protograph(code))
         return load_code(code, **vars(self))

@@ -39,11 +39,13 @@ def taking_code_either_way(command: Callable[..., None]) -> Callable[..., None]:
     )
 
     @functools.wraps(command)
-    def run(*, code: str | None, same_code: str | None, **others: Any) -> None:
+    def run(*, context: Any, code: str | None, same_code: str | None, **others: Any) -> None:
         if not arguments and same_code and not same_code.strip("0123456789.,e-"):
             raise LdpcError(f"{same_code} stands alone. Join a list with commas, as in 1,2,3.")
-        if same_code is not None and code not in (same_code, own["code"].default):
+        is_given = context.get_parameter_source("code").name == "COMMANDLINE"
+        if is_given and same_code not in (None, code):
             raise LdpcError(f"two codes are given, {code!r} and {same_code!r}. Give one.")
         command(code=code if same_code is None else same_code, **others)
 
-    return declaring(run, [*own.values(), flag("same_code", Annotated[str | None, other])])
+    added = flag("same_code", Annotated[str | None, other]), flag("context", typer.Context)
+    return declaring(run, [*own.values(), *added])

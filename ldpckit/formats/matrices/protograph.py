@@ -45,7 +45,10 @@ def _edge_counts(table: TextTable) -> NDArray[Any]:
     lines = table.without_index() or _without_header(table)
     width = int(lines.lengths[0])
     lines.require_length(width, f"but the first row of the protograph has {width}.")
-    return lines.integers().reshape(-1, width)
+    counts = lines.integers().reshape(-1, width)
+    if width == 1 and counts.max() > 9:
+        raise LdpcError("each row is one long number. Put blanks between its entries: 1 0 2 1.")
+    return counts
 
 
 def _without_header(table: TextTable) -> Lines:
