@@ -1,5 +1,6 @@
 """`ldpckit decode`."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 import typer
@@ -23,6 +24,7 @@ from ldpckit.code.code import Code
 from ldpckit.cycles.counting import count_cycles
 from ldpckit.decoding.decoder import DEFAULT_ALGORITHM, Decoder
 from ldpckit.errors import LdpcError
+from ldpckit.formats.frames.reading import holds_integer_iq
 from ldpckit.formats.frames.source import STANDARD_STREAM, FrameFile
 from ldpckit.link.modulation import Modulation, implied_modulation, warn_if_mismatched
 from ldpckit.recordings.decoding import Emit, Outputs, decode_files
@@ -133,8 +135,14 @@ def decode(
             refuse(
                 "is for nr-tb: and dvbs2-bb:, with an outer code", full_report=full_report or None
             )
-        if chosen is None and values.crossover is None and (values.has_level or demonstration):
-            chosen = loaded.modulation if values.estimate else implied_modulation(loaded)
+        sources = [stored.file(path) for path in files]
+        if chosen is None and values.crossover is None:
+            if any(map(holds_integer_iq, sources)):  # as `encode` writes it
+                chosen = loaded.modulation or Modulation("bpsk")
+                if not values.has_level and values.input_scale is None:
+                    values = replace(values, estimate=True)
+            elif values.has_level or demonstration:
+                chosen = loaded.modulation if values.estimate else implied_modulation(loaded)
         if chosen and not values.has_level and (files or chosen.bits_per_symbol > 2):
             raise LdpcError(
                 f"{chosen.name} needs the noise level: give --esn0, or --ebn0, in dB"
@@ -151,7 +159,7 @@ def decode(
             cycles = count_cycles(loaded, lengths=1) if isinstance(loaded, Code) else None
         else:
             inputs = Inputs(
-                [stored.file(path) for path in files],
+                sources,
                 None
                 if syndrome is None
                 else FrameFile(

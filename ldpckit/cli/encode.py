@@ -10,6 +10,7 @@ from ldpckit.cli.flags.matrix_file import MatrixFlags
 from ldpckit.cli.flags.options import DEFAULT_CODE, CodeOption
 from ldpckit.cli.output.console import note, progress_bars
 from ldpckit.errors import LdpcError
+from ldpckit.formats.frames.raw import INTEGER_IQ
 from ldpckit.formats.frames.source import STANDARD_STREAM
 from ldpckit.formats.frames.writing import holds_symbols, named_format
 from ldpckit.link.constellations import PATTERNS
@@ -27,7 +28,8 @@ def encode(
         str | None,
         typer.Option(
             help=f"Write complex symbols: {', '.join(PATTERNS)}.",
-            show_default="bits; a DVB-S2 frame's own, if the format holds symbols",
+            show_default="bits; a DVB-S2 frame's own, if the format holds symbols; "
+            "for integer I/Q, the code's own or bpsk",
         ),
     ] = None,
     *,
@@ -43,7 +45,10 @@ def encode(
         loaded = matrix.load(code)
         if loaded.k == 0:
             raise LdpcError("this code has no message bits: its only codeword is all zeros.")
-        if chosen is None and holds_symbols(named_format(output, output_format)):
+        format = named_format(output, output_format)
+        if chosen is None and format in INTEGER_IQ:
+            chosen = loaded.modulation or Modulation("bpsk")
+        elif chosen is None and holds_symbols(format):
             chosen = implied_modulation(loaded)
         warn_if_mismatched(loaded, chosen)
         if file == STANDARD_STREAM and sys.stdin.isatty():

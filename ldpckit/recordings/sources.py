@@ -131,7 +131,10 @@ def _llrs(frames: Frames, reception: Reception, n: int, observer: Observer) -> I
                 if batch is not None and frames.count * batch.shape[1] < wanted:
                     continue
                 first = np.concatenate(waiting).ravel()[:_ESTIMATED_OF_FILE]
-                reception = reception.estimated(first)
+                try:
+                    reception = reception.estimated(first)
+                except LdpcError as error:
+                    raise LdpcError(f"{error} Check --modulation, or give --esn0.") from None
                 observer.estimated(frames, reception)
             llrs, waiting = [reception.llr(values, n) for values in waiting], []
         yield from llrs

@@ -90,6 +90,49 @@ def test_integer_iq_is_read_and_written_at_its_scale(
     assert decode(f"x.{suffix} {LEVEL}")[0] == decode(f"x.{suffix} --estimate")[0] == BYTES
 
 
+@pytest.mark.parametrize(
+    ("suffix", "dtype", "unit", "middle"),
+    [("cs8", "i1", 64, 0), ("cu8", "u1", 64, 127.5), ("sc16", "<i2", 2**14, 0)],
+)
+@pytest.mark.parametrize(("code", "modulation"), [("ccsds:128:1/2", "bpsk"), (NAME, "16qam")])
+def test_integer_iq_needs_no_modulation(cli, decode, suffix, dtype, unit, middle, code, modulation):
+    assert cli("encode", "in.packed", "--code", code, "-o", f"x.{suffix}").status == 0
+    loaded = load_code(code)
+    exact = Modulation(modulation).modulate(loaded.encode(PAYLOADS.reshape(-1, loaded.k)))
+    stored = np.fromfile(f"x.{suffix}", dtype)
+    assert np.abs(stored - middle - unit * exact.view(np.float32).ravel()).max() <= 0.5
+    assert decode(f"x.{suffix}", code)[0] == decode(f"x.{suffix} --esn0 14", code)[0] == BYTES
+
+
+def test_symbols_all_alike_have_no_estimate_but_advice_that_works(cli, decode):
+    Path("in.packed").write_bytes(bytes(len(BYTES)))
+    cli("encode", "in.packed", "--code=ccsds:128:1/2", "-o", "x.sc16")
+    assert "or give --esn0" in cli("decode", "x.sc16", "--code=ccsds:128:1/2").err
+    assert decode("x.sc16 --esn0 14", "ccsds:128:1/2")[0] == bytes(len(BYTES))
+
+
+def test_llrs_go_to_the_name_of_an_iq_type_as_text_and_come_back(cli, decode):
+    np.save("y.npy", Y)
+    outcome = cli("decode", *f"y.npy --code {NAME} {LEVEL} --emit llr -o l.sc16".split())
+    assert "written as text" in outcome.err
+    assert np.loadtxt("l.sc16").shape == (8, 1200)
+    assert decode("l.sc16")[0] == BYTES
+
+
+def test_an_rtl_sdr_file_without_a_telling_name_gets_advice_that_works(cli, decode):
+    quantised("u1", 40, 127.5)[0].tofile("y.bin")
+    assert "--input-format cu8" in cli("decode", "y.bin", "--code", NAME, "--estimate").err
+    assert decode("y.bin --input-format cu8")[0] == BYTES
+
+
+def test_estimate_is_not_advised_to_one_who_gave_it(decode):
+    np.save("y.npy", Y[:, ::-1])
+    assert "--estimate finds" in decode(f"y.npy {LEVEL} --max-iter 2")[1]
+    said = decode("y.npy --estimate --max-iter 2")[1]
+    assert "Likely causes" in said
+    assert "--estimate" not in said
+
+
 @pytest.mark.parametrize("encoding", ["ascii", "utf-16"])
 def test_text_under_the_name_of_an_iq_type_stays_text(symbols_seen, encoding):
     np.savetxt("y.sc16", PARTS, "%.9g", encoding=encoding)
@@ -288,7 +331,8 @@ def test_each_transmission_may_have_a_file_and_a_level_of_its_own(decode, name):
         (f"noise.npy --code {NAME} --estimate", "noise.npy: these 2,400 symbols fit no level"),
         (f"y.cf32 --code {NAME} {LEVEL} --unsigned", "whole numbers from 0 to 255"),
         (f"odd.cs8 --code {NAME} {LEVEL}", "an I without its Q"),
-        (f"odd.cs8 --code {NAME}", "add --modulation"),
+        (f"odd.cs8 --code {NAME} --input-scale 3", "16qam needs the noise level"),
+        (f"y.cf32 --code {NAME}", "add --modulation"),
         (f"y.txt --code {NAME}", "add --modulation"),
         (f"y.cf32 --code {DVB}", "--estimate"),
         (f"gone.sigmf-meta --code {NAME}", "cannot read gone.sigmf-meta"),

@@ -159,12 +159,15 @@ def _likely_causes(reception: Reception, format: str | None) -> list[str]:
     """What to look at when no frame converges, the most particular first."""
     causes = []
     if reception.modulation is not None:
-        causes += [
+        causes.append(
             f"The symbols aren't {reception.modulation.name}, or their bits are labelled, "
-            "interleaved or scrambled in another way.",
-            "The symbols aren't equalised to unit mean energy. --input-scale sets their size, and "
-            "--estimate finds it.",
-        ]
+            "interleaved or scrambled in another way."
+        )
+        if not reception.estimate:
+            causes.append(
+                "The symbols aren't equalised to unit mean energy. --input-scale sets their size, "
+                "and --estimate finds it."
+            )
     elif reception.crossover is None:
         if format == "raw":
             causes.append(

@@ -40,6 +40,7 @@ TYPES = {
     "cu8": Samples(np.dtype("u1"), are_pairs=True),
     "cs16": Samples(np.dtype("<i2"), are_pairs=True),
 }
+INTEGER_IQ = tuple(name for name, samples in TYPES.items() if samples.unit)
 # Those that say what a file holds, as .bin and .raw don't.
 EXTENSIONS = {
     ".f32": "raw",
@@ -128,10 +129,15 @@ def _check_plausible(values: NDArray[Any], of_symbols: bool) -> None:
         tiny = np.mean((values != 0) & (np.abs(values) < _TINY)) > _MOST_TINY_SHARE
         half_zero = values[::2].any() != values[1::2].any() and np.mean(values != 0) > 0.4
     if tiny or (half_zero and len(values) >= _ENOUGH_TO_JUDGE and not of_symbols):
+        formats = (
+            "cu8 (as from an RTL-SDR), cs8 or cs16"
+            if of_symbols
+            else "int8, int16, uint8, packed or complex64"
+        )
         raise LdpcError(
             "it is neither text, .npy nor .mat, and its values look wrong as raw float32. Say what "
-            "it holds with --input-format int8, int16, uint8, packed or complex64, or with "
-            "--input-format raw if it is float32 after all. Save float64 as .npy."
+            f"it holds with --input-format {formats}, or with --input-format raw if it is float32 "
+            "after all. Save float64 as .npy."
         )
 
 

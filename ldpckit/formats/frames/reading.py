@@ -120,7 +120,7 @@ class Frames:
         if is_complex and not self._framer.of_symbols:
             advice = (
                 "To decode symbols, add --modulation and --esn0, as in --modulation qpsk --esn0 5. "
-                "--estimate finds the level for you."
+                "--estimate finds the level for you, and a DVB-S2 frame needs no --modulation."
             )
             raise LdpcError(
                 "it holds complex numbers, not real numbers."
@@ -181,6 +181,15 @@ def open_frames(
                 file = stack.enter_context(open(os.path.expanduser(source.path), "rb"))
             frames = Frames(file, source, width, what, bits, symbols, stack, samples)
         yield frames
+
+
+def holds_integer_iq(source: FrameFile) -> bool:
+    """Whether the format, or the extension of a file that isn't text, says so."""
+    format, path = source.format, os.path.expanduser(source.path)
+    if not format and raw.EXTENSIONS.get(source.suffix) in raw.INTEGER_IQ and os.path.isfile(path):
+        with reading(source.name), open(path, "rb") as file:
+            format = recognise(PeekableStream(file), source, "frame")
+    return format in raw.INTEGER_IQ
 
 
 def read_vector(path: str | os.PathLike[str], length: int, what: str) -> NDArray[Any]:

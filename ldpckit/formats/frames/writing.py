@@ -5,6 +5,7 @@ import os
 import shutil
 import sys
 import tempfile
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -72,8 +73,11 @@ def _format_of(path: str | os.PathLike[str], format: str | None, dtype: np.dtype
         raise LdpcError(f"frames can't be written as {suffix}. Use .npy, .mat, .f32, .csv or .txt.")
     if format not in (None, *OUTPUT_FORMATS):
         raise unknown("output format", format, OUTPUT_FORMATS)
-    format = named_format(path, format)
     what, fitting = _RAW_FOR[dtype.kind]
+    if format is None and dtype.kind != "c" and _EXTENSIONS.get(suffix) in raw.INTEGER_IQ:
+        warnings.warn(f"{suffix} is for I/Q, so these {what} are written as text.", stacklevel=2)
+        return "text"
+    format = named_format(path, format)
     if format in raw.TYPES and format not in fitting:
         raise LdpcError(
             f"{what} can't be written as {format}. Use .npy, .mat or text, or --output-format "
