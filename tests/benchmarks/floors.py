@@ -3,7 +3,9 @@
 python -m tests.benchmarks.floors validate [--seeds 5] [--out FOLDER] [--recount] [CASE ...]
 python -m tests.benchmarks.floors time
 python -m tests.benchmarks.floors paper|int8 [--effort 1] [--out FOLDER] [CODE ...]
+python -m tests.benchmarks.floors figure --out FOLDER
 
+`figure` renews the docs' figure from what `paper` left in the folder.
 The cases that name a matrix file need LDPCKIT_REFERENCE_DATA.
 """
 
@@ -54,26 +56,28 @@ TUNING = {
     "816": Case("matrices/mackay_816.3.174", INT8, AWGN(3.5), 9_511_424),
 }
 
-MIN_SUM = "bp:check_rule=min-sum,schedule=layered,offset=0.5"
+SUM_PRODUCT = "bp:schedule=layered,max_iter=25"
 # For the pages of docs/evidence: the decoders, and each code's levels of Eb/N0.
 COMPARISONS = {
     "paper": (
         ["bp", "vfap", "urw:rho=0.95", "urw"],
         {
             "peg500-irregular": (3.5, 4.5, 5.5, 6.5, 7.5),
-            "peg500-regular": (3.5, 4, 4.5, 5, 5.5),
-            "peg500-regular-4-6": (3.5, 4, 4.5, 5, 5.5),
+            "peg500-regular": (4, 4.5, 5, 5.5, 6),
+            "peg500-regular-4-6": (4.5, 5, 5.5),
         },
     ),
     "int8": (
-        [MIN_SUM, f"{MIN_SUM},precision=int8", f"{MIN_SUM},precision=int8,step=0.5"],
+        [SUM_PRODUCT, f"{SUM_PRODUCT},precision=int8", f"{SUM_PRODUCT},precision=int8,step=0.5"],
         {
-            "wimax:576:1/2": (3.25, 4, 4.75, 5.5),
-            "wifi:648:5/6": (4.8, 5.5, 6.25, 7),
-            "peg500-regular": (3.75, 4.5, 5.25),
+            "peg500-regular": (4.2, 4.75, 5.25, 5.75),
+            "wimax:576:1/2": (3.75, 4.5, 5.25, 6),
+            "wifi:648:5/6": (5.15, 6, 6.75, 7.5),
         },
     ),
 }
+# A decoder that needs higher levels than the others to reach 1e-10.
+FURTHER = {("peg500-regular-4-6", "urw"): (6, 6.5)}
 
 
 def load(name):
@@ -132,17 +136,40 @@ def time_a_curve(given):
 def compare(given):
     algos, levels = COMPARISONS[given.what]
     for name in given.cases or levels:
-        channels, console = [AWGN(level) for level in levels[name]], Console(markup=False)
+        console = Console(markup=False)
         out = given.out and given.out / f"{given.what}-{re.sub(r'[:/]', '-', name)}.json"
         settings = {"effort": given.effort, "out": out, "workers": given.workers}
         console.print(name)
         for algo in algos:
+            channels = [AWGN(level) for level in levels[name] + FURTHER.get((name, algo), ())]
             print_estimates(console, ldpckit.error_floor(load(name), algo, channels, **settings))
+
+
+def draw_the_papers_codes(given):
+    from matplotlib.figure import Figure
+    from PIL import Image
+
+    names = COMPARISONS["paper"][1]
+    figure = Figure(figsize=(10, 4.4), layout="constrained")
+    for name, axes in zip(names, figure.subplots(1, len(names), sharey=True), strict=True):
+        ldpckit.plot(given.out / f"paper-{name}.json", ax=axes)
+        # Where curves end together their sets' labels collide, and the page's table has them.
+        for it in (*axes.texts, axes.get_legend()):
+            it.remove()
+        axes.set(title=name, ylim=(1e-14, 1e-1))
+        axes.grid(color="0.88")
+        axes.label_outer()
+    algos = COMPARISONS["paper"][0]
+    lines = [it for it in axes.lines if it.get_linestyle() == "--"]
+    figure.legend(lines, algos, loc="outside lower center", ncols=len(algos), frameon=False)
+    path = Path(__file__).parents[2] / "docs" / "figures" / "paper-floors.png"
+    figure.savefig(path, dpi=110)
+    Image.open(path).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE).save(path)
 
 
 def main():
     parser = argparse.ArgumentParser()
-    parser.add_argument("what", choices=("validate", "time", *COMPARISONS))
+    parser.add_argument("what", choices=("validate", "time", "figure", *COMPARISONS))
     parser.add_argument("cases", nargs="*")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--effort", type=float, default=1)
@@ -150,7 +177,8 @@ def main():
     parser.add_argument("--out", type=Path, help="a folder that keeps the estimates")
     parser.add_argument("--recount", action="store_true", help="count the rates again")
     given = parser.parse_intermixed_args()
-    {"validate": validate, "time": time_a_curve}.get(given.what, compare)(given)
+    parts = {"validate": validate, "time": time_a_curve, "figure": draw_the_papers_codes}
+    parts.get(given.what, compare)(given)
 
 
 if __name__ == "__main__":
