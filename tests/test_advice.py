@@ -7,7 +7,7 @@ import gzip
 import json
 import lzma
 import re
-import shlex
+import subprocess
 import sys
 import tomllib
 from pathlib import Path
@@ -104,7 +104,8 @@ def test_tuned_weights_are_used_as_tune_says(cli, monkeypatch, tmp_path, name):
         monkeypatch.setenv(variable, str(tmp_path / "home"))
     monkeypatch.setattr("ldpckit.tuning.fitting.tune", lambda *_, **__: np.full(3, 0.9))
     said = cli("tune", "--code=bch:7:4", "--ebn0=0", f"--output={name}").err
-    _, algo = shlex.split(found("as (--algo .*)", said))
+    echo = f'"{sys.executable}" -c "import sys; print(sys.argv[1:])" '
+    [algo] = eval(subprocess.check_output(echo + found("as --algo (.*)", said), shell=True))
     assert Decoder(load_code("bch:7:4"), algo).weights.tolist() == [0.9] * 3
 
 
