@@ -183,6 +183,7 @@ def peak_memory():
         return __import__("psutil").Process().memory_info().peak_wset
     import resource
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+peak_memory()  # What it imports is no leak.
 code = ldpckit.load_code("ccsds:128:1/2")
 llr = numpy.random.default_rng(0).normal(2, 2, (17, 128))
 for count in (2000, 10_000):
@@ -190,6 +191,8 @@ for count in (2000, 10_000):
         decoder = ldpckit.Decoder(code, osd=None if i % 20 else 0, max_iter=1)
         decoder.decode(llr if i % 7 else llr[0])
     gc.collect()
+    # Python's cache of methods keeps the names that NumPy makes anew for each call.
+    (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
     print(sys.getallocatedblocks(), peak_memory())
 """
 
