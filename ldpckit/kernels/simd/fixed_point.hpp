@@ -106,9 +106,19 @@ INLINE vec minus_masked(vec belief, vec message, vec mask) {
     return (vec)FOR_VALUES(mask_subs)(b, IS_OPEN(belief, LANES_OF((raw_bits)mask)), b, m);
 }
 #else
+// Where clang knows a vector for a mask, it turns a cheap "and" with it into a slower blend.
+INLINE vec opaque(vec x) {
+#if defined(__clang__) && VECTOR_BYTES == 32
+    __asm__("" : "+x"(x));
+#endif
+    return x;
+}
+
 // Adding 1 wraps the three beliefs that mean certainty around to the three lowest integers.
 #define LAST_CERTAIN splat(1 - CERTAIN)
-INLINE vec open_above(vec belief, vec limit) { return (vec)((unsigned_vec)belief + 1) > limit; }
+INLINE vec open_above(vec belief, vec limit) {
+    return opaque((vec)((unsigned_vec)belief + 1) > limit);
+}
 INLINE vec plus(vec belief, vec message) {
     return saturating_add(belief, message & open_above(belief, LAST_CERTAIN));
 }
@@ -116,7 +126,8 @@ INLINE vec minus(vec belief, vec message) {
     return saturating_sub(belief, message & open_above(belief, LAST_CERTAIN));
 }
 INLINE vec minus_masked(vec belief, vec message, vec mask) {
-    return saturating_sub(belief, message & open_above(belief, pick(mask, LAST_CERTAIN, splat(CERTAIN))));
+    vec limit = opaque(pick(mask, LAST_CERTAIN, splat(CERTAIN)));
+    return saturating_sub(belief, message & open_above(belief, limit));
 }
 #endif
 
