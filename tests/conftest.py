@@ -12,6 +12,7 @@ from ldpckit.kernels import isa
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
 settings.load_profile("seeded")
+os.environ["MPLBACKEND"] = "Agg"  # or an example that uses pyplot would open a window
 
 
 @pytest.fixture(scope="session")
