@@ -163,6 +163,8 @@ def impatient_client():
     """Its scheduler gives up on a task at the first death, as any does when a node is lost."""
     with (
         dask.config.set({"distributed.scheduler.allowed-failures": 0}),
+        # Or a worker that is slow to restart is closed for good, 15 s after an earlier death.
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "10m"}),
         local_cluster(1) as cluster,
         distributed.Client(cluster, set_as_default=False) as client,
     ):
